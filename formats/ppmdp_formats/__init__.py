@@ -1,0 +1,1 @@
+"""Built-in readers and exporters, one module a format."""

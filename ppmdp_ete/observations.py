@@ -1,0 +1,76 @@
+"""What was measured in one tumour, whatever files it came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ppmdp_ete.arrays import Floats, Ints
+
+CopyState = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """A stretch of genome whose characters share their copy-number events.
+
+    Attributes:
+        name: Unique among the segments of a tumour.
+        copy_states: The normal state, `(1, 1)` or `(1, 0)`, then every state that some sample holds, sorted.
+        proportions: Share of all cells by copy state and sample. Each column sums to 1.
+        error: How far a proportion may be from the truth.
+    """
+
+    name: str
+    copy_states: tuple[CopyState, ...]
+    proportions: Floats
+    error: float = 0.0
+
+
+@dataclass(frozen=True)
+class Account:
+    """What reading did to the input: the files, the records skipped by reason, and the assumptions made."""
+
+    files: tuple[str, ...] = ()
+    skipped: Mapping[str, int] = field(default_factory=dict)
+    assumptions: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Read counts or VAF intervals, and copy-number mixtures. Matrices are indexed by character, then sample.
+
+    Attributes:
+        samples: Sample names.
+        characters: Character names, unique.
+        ref: Reference reads. A cell with no reads at all and no interval holds no information.
+        alt: Variant reads.
+        segments: The segments that hold a character.
+        segment_of: For each character, its index in `segments`.
+        vaf_low: Lower ends of given VAF intervals, NaN where there is none; None if the input has no intervals.
+        vaf_high: Upper ends, likewise. A given interval is used as it is, in place of the counts.
+        vaf: The observed VAF that came with an interval, likewise.
+        genes: For each character its gene, or ""; empty if the input names no genes.
+        purity: Share of tumour cells by sample (1 where unknown), or None.
+        purity_error: How far the purity may be from the truth.
+        clusters: The cluster of each character that has one, if the user gave clusters.
+        measurements: Data for models with states of their own: character, then name, then one value a sample.
+        account: What reading did to the input.
+    """
+
+    samples: tuple[str, ...]
+    characters: tuple[str, ...]
+    ref: Ints
+    alt: Ints
+    segments: tuple[Segment, ...]
+    segment_of: Ints
+    vaf_low: Floats | None = None
+    vaf_high: Floats | None = None
+    vaf: Floats | None = None
+    genes: tuple[str, ...] = ()
+    purity: Floats | None = None
+    purity_error: float = 0.0
+    clusters: Mapping[str, str] = field(default_factory=dict)
+    measurements: Mapping[str, Mapping[str, tuple[float, ...]]] = field(default_factory=dict)
+    account: Account = field(default_factory=Account)
+
+    def __repr__(self) -> str:
+        return f"<Observations: {len(self.characters)} characters in {len(self.samples)} samples>"

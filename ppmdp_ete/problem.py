@@ -1,0 +1,95 @@
+"""The search's input: events, their order within each character, and their intervals. No copy numbers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ppmdp_ete.arrays import Floats
+from ppmdp_ete.state_tree import State, StateTree
+
+
+@dataclass(frozen=True)
+class Event:
+    """A change of state: one non-root vertex of a solution, and the same in every solution that holds it.
+
+    Attributes:
+        owner: The character, or for a shared event the segment.
+        state: The state that it creates. For a shared event that is the copy state, with z = 0.
+        kind: `snv`, `loh`, `deletion`, `gain`, `cluster`, or `other` for a model's own states.
+        shared: It is a copy-number event, which all characters of its segment carry together.
+    """
+
+    owner: str
+    state: State
+    kind: str
+    shared: bool = False
+
+    @property
+    def label(self) -> str:
+        """A short name for people: `TP53`, `seg4 2|0`, `CpG7 methylated`."""
+        if isinstance(self.state, str):
+            return self.owner if self.kind == "cluster" else f"{self.owner} {self.state}"
+        return f"{self.owner} {self.state[0]}|{self.state[1]}" if self.shared else self.owner
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A compatible state tree. Row `i` of each field belongs to state `i + 1`, as the root is no event.
+
+    Attributes:
+        state_tree: The order of the events.
+        events: Indices into `Problem.events`.
+        low: Least cumulative frequency, by event and sample.
+        high: Greatest cumulative frequency.
+        observed: The cumulative frequency that the data point to, which may lie outside the interval.
+        weight: The cost of a squared step away from `observed`; 0 where the data say nothing.
+    """
+
+    state_tree: StateTree
+    events: tuple[int, ...]
+    low: Floats
+    high: Floats
+    observed: Floats
+    weight: Floats
+
+    @property
+    def needs_exact_test(self) -> bool:
+        """Independent intervals on three or more states say more than their cumulative bounds do."""
+        return len(self.events) > 1 and self.state_tree.low != self.state_tree.high
+
+
+@dataclass(frozen=True, eq=False)
+class Character:
+    """A character with at least one candidate.
+
+    Characters with the same `segment` must choose candidates whose shared events have the same order.
+    The largest sets are those of greatest total `weight`, which for a cluster is its size.
+    """
+
+    name: str
+    candidates: tuple[Candidate, ...]
+    segment: str | None = None
+    weight: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Characters to build trees on. The root's children may add up to `capacity` in each sample."""
+
+    samples: tuple[str, ...]
+    events: tuple[Event, ...]
+    characters: tuple[Character, ...]
+    capacity: Floats
+    tolerance: float = 1e-6
+
+    @cached_property
+    def needs_exact_test(self) -> bool:
+        return any(candidate.needs_exact_test for character in self.characters for candidate in character.candidates)
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """Why a character is missing from a tree, and the characters that it conflicts with, if that is the cause."""
+
+    character: str
+    reason: str
+    conflicts_with: tuple[str, ...] = ()

@@ -1,0 +1,160 @@
+"""One tree as users see it: clones with their events, genotypes and usages."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ppmdp_ete.arrays import Floats
+from ppmdp_ete.problem import Event
+from ppmdp_ete.state_tree import State, StateTree
+
+
+@dataclass(frozen=True)
+class Clone:
+    """A vertex of a solution.
+
+    Attributes:
+        id: `n0` for the root, then `n1`, `n2`, ... in preorder.
+        parent: The id of its parent; None for the root.
+        event: What sets it apart from its parent, the same in every solution; None for the root.
+        pairs: The character-state pairs that arise here. For a cluster, those of the SNVs placed here.
+        usage: Its share of all cells, by sample.
+        frequency: Its share with that of its descendants: the cumulative frequency.
+        support: The share of all solutions that hold the edge from its parent; None for the root.
+        weighted_support: That share with solutions weighted by likelihood, if there are read counts.
+        members: For a cluster, the SNV and copy-number events that it stands for.
+    """
+
+    id: str
+    parent: str | None
+    event: Event | None
+    pairs: tuple[tuple[str, State], ...]
+    usage: tuple[float, ...]
+    frequency: tuple[float, ...]
+    support: float | None = None
+    weighted_support: float | None = None
+    members: tuple[Event, ...] = ()
+
+    @property
+    def label(self) -> str:
+        """A short name for people."""
+        return "normal" if self.event is None else self.event.label
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A tree with the valid usages that lie closest to the data.
+
+    Attributes:
+        rank: Its place among the kept trees, from 1; None for a tree streamed from the search.
+        samples: Sample names.
+        clones: The vertices in preorder, the root first.
+        state_trees: The state tree of each character in the tree.
+        representativeness: The mean number of edges that it shares with a solution.
+        log_likelihood: That of the read counts under its best usages, if there are counts.
+    """
+
+    rank: int | None
+    samples: tuple[str, ...]
+    clones: tuple[Clone, ...]
+    state_trees: Mapping[str, StateTree] = field(repr=False)
+    representativeness: float
+    log_likelihood: float | None = None
+
+    @property
+    def characters(self) -> tuple[str, ...]:
+        """The characters in the tree, in the order of the state matrix's columns."""
+        return tuple(self.state_trees)
+
+    @property
+    def usage_matrix(self) -> Floats:
+        """The paper's U: a row for each sample, a column for each clone."""
+        return np.array([clone.usage for clone in self.clones]).T
+
+    @property
+    def state_matrix(self) -> list[list[State]]:
+        """The paper's A: a row for each clone, a column for each character."""
+        return [list(genotype.values()) for genotype in self.genotypes().values()]
+
+    def genotypes(self) -> dict[str, dict[str, State]]:
+        """For each clone id, the state of every character."""
+        normal = {name: tree.states[0] for name, tree in self.state_trees.items()}
+        genotypes: dict[str, dict[str, State]] = {}
+        for clone in self.clones:
+            genotypes[clone.id] = (normal if clone.parent is None else genotypes[clone.parent]) | dict(clone.pairs)
+        return genotypes
+
+    def fitted_vafs(self) -> dict[str, Floats]:
+        """For each character with `(x, y, z)` states, the VAF that the usages give in each sample."""
+        usage, genotypes = self.usage_matrix, list(self.genotypes().values())
+        fitted = {}
+        for name, tree in self.state_trees.items():
+            if tree.low is None:
+                x, y, z = (usage @ np.array([genotype[name] for genotype in genotypes])).T
+                fitted[name] = z / np.maximum(x + y, 1e-12)
+        return fitted
+
+    def to_ete(self, *, leaf_labelled: bool = False) -> Any:
+        """This tree as an annotated `ete3.Tree`. With `leaf_labelled`, every used clone is a leaf."""
+        from ppmdp_ete.trees.ete import to_ete
+
+        return to_ete(self, leaf_labelled=leaf_labelled)
+
+    def to_dendropy(self, *, leaf_labelled: bool = False, taxon_namespace: Any = None) -> Any:
+        """This tree as an annotated `dendropy.Tree`. With `leaf_labelled`, every used clone is a leaf."""
+        from ppmdp_ete.trees.dendro import to_dendropy
+
+        return to_dendropy(self, leaf_labelled=leaf_labelled, taxon_namespace=taxon_namespace)
+
+    def _repr_svg_(self) -> str:
+        from ppmdp_ete.figures.notebook import solution_svg
+
+        return solution_svg(self)
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where one SNV fits best on the best tree.
+
+    Attributes:
+        character: The SNV.
+        clone: The id of the clone in which it arises; None if it could not be placed.
+        state_tree: Its state tree there.
+        probability: The posterior probability of that clone.
+        good_fit: Its read counts agree with the placement.
+        reason: Why it is unplaced or fits poorly.
+        cluster: The cluster that it went into before the search, if SNVs were clustered.
+    """
+
+    character: str
+    clone: str | None
+    state_tree: StateTree | None
+    probability: float
+    good_fit: bool
+    reason: str = ""
+    cluster: str | None = None
+
+
+@dataclass(frozen=True)
+class EdgeSupport:
+    """How much of the solution space holds an edge.
+
+    Attributes:
+        parent: The event above; None for the root.
+        child: The event below.
+        count: The solutions that hold the edge: exact, estimated or a lower bound, as the tree count is.
+        support: Their share of all solutions.
+        error: The standard error of that share; 0 unless it is estimated.
+        weighted_support: The share with solutions weighted by likelihood, if there are read counts.
+    """
+
+    parent: Event | None
+    child: Event
+    count: int
+    support: float
+    error: float = 0.0
+    weighted_support: float | None = None

@@ -1,0 +1,90 @@
+"""State trees: the order in which one character passes through its states."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+State = tuple[int, int, int] | str
+"""`(x, y, z)`: copies of the two alleles and mutated copies. A model's own states are strings."""
+
+Frequencies = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class StateTree:
+    """A rooted tree on the states of one character. Build it with `from_edges`, so that equal trees compare equal.
+
+    Attributes:
+        states: The root first, and every parent before its children.
+        parents: For each state the index of its parent; -1 for the root.
+        midway: The SNV arose in the course of a gain, so the state that it creates has no cells.
+        low: For a model's own states, the least share of cells in exactly that state, by state and sample.
+            None for `(x, y, z)` states, whose frequencies follow from the VAF and the copy-number mixture.
+        high: The greatest share, likewise.
+    """
+
+    states: tuple[State, ...]
+    parents: tuple[int, ...]
+    midway: bool = False
+    low: Frequencies | None = None
+    high: Frequencies | None = None
+
+    def __post_init__(self) -> None:
+        if len(self.states) < 2 or len(self.parents) != len(self.states):
+            raise ValueError("a state tree needs a root, at least one more state, and one parent for each state")
+        if len(set(self.states)) != len(self.states):
+            raise ValueError(f"a state occurs twice in {self.states}")
+        if self.parents[0] != -1 or any(not 0 <= parent < i for i, parent in enumerate(self.parents) if i):
+            raise ValueError("the root must come first, with parent -1, and every parent before its children")
+        if (self.low is None) != (self.high is None):
+            raise ValueError("give both low and high, or neither")
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: Sequence[tuple[State, State]],
+        *,
+        midway: bool = False,
+        low: Mapping[str, Sequence[float]] | None = None,
+        high: Mapping[str, Sequence[float]] | None = None,
+    ) -> StateTree:
+        """Build a tree from `(parent, child)` pairs. Own states take `low` by state; `high` defaults to `low`."""
+        states = list({parent for parent, _ in edges} - {child for _, child in edges})
+        if len(states) != 1 or len({child for _, child in edges}) != len(edges):
+            raise ValueError(f"the edges {list(edges)} do not form a rooted tree")
+        parents = [-1]
+        for index, state in enumerate(states):
+            children = sorted(child for parent, child in edges if parent == state)
+            states.extend(children)
+            parents.extend([index] * len(children))
+        if len(states) != len(edges) + 1:
+            raise ValueError(f"the edges {list(edges)} hold a cycle")
+        return cls(tuple(states), tuple(parents), midway, _by_state(low, states), _by_state(high or low, states))
+
+    @property
+    def edges(self) -> tuple[tuple[State, State], ...]:
+        """The `(parent, child)` pairs."""
+        return tuple((self.states[parent], state) for parent, state in zip(self.parents[1:], self.states[1:], strict=True))
+
+    @cached_property
+    def descendants(self) -> tuple[frozenset[int], ...]:
+        """For each state, its own index and those of the states below it: the paper's descendant sets."""
+        below = [{index} for index in range(len(self.states))]
+        for index in range(len(self.states) - 1, 0, -1):
+            below[self.parents[index]] |= below[index]
+        return tuple(map(frozenset, below))
+
+
+def _by_state(values: Mapping[str, Sequence[float]] | None, states: Sequence[State]) -> Frequencies | None:
+    if values is None:
+        return None
+    if missing := [state for state in states if state not in values]:
+        raise ValueError(f"the states {missing} have no frequencies")
+    return tuple(tuple(map(float, values[str(state)])) for state in states)
+
+
+def state_label(state: State) -> str:
+    """A state as text: `(2,1,1)`, or a model's own name for it."""
+    return state if isinstance(state, str) else "({},{},{})".format(*state)

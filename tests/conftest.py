@@ -1,0 +1,34 @@
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+from ppmdp_ete.cli import main
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def cases():
+    """Simulated instances with known counts."""
+    return ROOT / "tests" / "cases"
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return ROOT / "formats" / "examples"
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Other people's files, which may not be redistributed."""
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the third-party data in ../shared/data is absent")
+    return folder
+
+
+@pytest.fixture
+def ppmdp():
+    """Run the command in this process. An exception that would print a traceback fails the test."""
+    return lambda *arguments: CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
