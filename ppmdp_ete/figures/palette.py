@@ -1,0 +1,69 @@
+"""Colours and shapes, the same in every figure, in the report, in ETE and in DOT."""
+
+from dataclasses import dataclass
+
+INK = "#1c2430"
+MUTED = "#5f6b7a"
+RULE = "#d9dee5"
+STRIPE = "#f5f7f9"
+PAPER = "#ffffff"
+ALERT = "#b45309"
+
+
+@dataclass(frozen=True)
+class EventStyle:
+    """How one kind of event is drawn.
+
+    Attributes:
+        name: The kind in words, for a legend.
+        colour: As in the paper: SNV black, LOH red, deletion blue, gain green.
+        shape: The cue for those who cannot see the colour, by its Graphviz name.
+        symbol: That shape as a character.
+    """
+
+    name: str
+    colour: str
+    shape: str
+    symbol: str
+
+
+_EVENT_STYLES = {
+    "snv": EventStyle("SNV", "#000000", "circle", "●"),
+    "cluster": EventStyle("cluster", "#000000", "square", "■"),
+    "loh": EventStyle("copy-neutral LOH", "#c62828", "diamond", "◆"),
+    "deletion": EventStyle("deletion", "#1565c0", "invtriangle", "▼"),
+    "gain": EventStyle("gain", "#23803a", "triangle", "▲"),
+    "other": EventStyle("other change", "#7b3fa0", "star", "★"),
+}
+EVENT_KINDS = tuple(_EVENT_STYLES)
+
+# Pale, so that dark text reads on them and nobody takes them for the colour of an event.
+_CLONE_COLOURS = (
+    *("#8fbfe0", "#f6b877", "#9ad1a4", "#e9a0b4", "#bba9e0", "#efdc82", "#7fd0cf"),
+    *("#d2ab8f", "#c6dc8b", "#f19c8a", "#a7b4ee", "#e2b0e0", "#b5c7bd"),
+)
+_NORMAL_COLOUR = "#e6e9ed"
+_HEAT_STOPS = ((255, 255, 255), (178, 214, 222), (84, 156, 184), (40, 94, 146), (22, 42, 88))
+
+
+def event_style(kind: str) -> EventStyle:
+    """The style of an `Event.kind`. An unknown kind is drawn as `other`."""
+    return _EVENT_STYLES.get(kind, _EVENT_STYLES["other"])
+
+
+def clone_colour(position: int) -> str:
+    """The colour of the clone at a position in preorder. The normal cells, at 0, are grey."""
+    return _CLONE_COLOURS[(position - 1) % len(_CLONE_COLOURS)] if position else _NORMAL_COLOUR
+
+
+def heat_colour(share: float) -> str:
+    """The colour of a share of cells: white at 0, dark at 1. A square-root scale keeps small clones visible."""
+    place = min(max(share, 0.0), 1.0) ** 0.5 * (len(_HEAT_STOPS) - 1)
+    stop = min(int(place), len(_HEAT_STOPS) - 2)
+    channels = zip(_HEAT_STOPS[stop], _HEAT_STOPS[stop + 1], strict=True)
+    return "#" + "".join(f"{round(low + (high - low) * (place - stop)):02x}" for low, high in channels)
+
+
+def heat_text_colour(share: float) -> str:
+    """The colour of text that reads on `heat_colour(share)`."""
+    return PAPER if share > 0.35 else INK
