@@ -1,0 +1,67 @@
+"""`ppmdp export`: a stored result in another tool's format."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ppmdp_ete.errors import InputError
+
+if TYPE_CHECKING:
+    from ppmdp_ete.plugins.exporters import Exporter
+    from ppmdp_ete.result import Result
+
+
+@click.command("export")
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option("--to", required=True, metavar="NAME", help="The format, such as jsonl or nhx. See `ppmdp plugins`.")
+@click.option("--top", type=click.IntRange(min=1), metavar="N", help="Write no more than N trees, the best first.")
+@click.option(
+    "--rank", type=click.IntRange(min=1), metavar="K", help="Write the tree of rank K; with --top, N from it."
+)
+@click.option("--all", "all_solutions", is_flag=True, help="Search again and stream every solution, unranked.")
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path, dir_okay=False, allow_dash=True),
+    default="-",
+    help="The file to write.  [default: standard output]",
+)
+def command(folder: Path, to: str, top: int | None, rank: int | None, all_solutions: bool, output: Path) -> None:
+    """Write the trees of a result in another format."""
+    from ppmdp_ete.plugins.manager import EXPORTERS, registry
+    from ppmdp_ete.result import load
+    from ppmdp_ete.trees import count_phrase, export
+
+    exporter: Exporter = registry().named(EXPORTERS, to)
+    to_stdout = str(output) == "-"
+    if exporter.binary and to_stdout and sys.stdout.isatty():
+        raise InputError(f"{to} is a binary format, which a terminal cannot show", remedy="Name a file with -o")
+    result = load(folder)
+    if all_solutions and top is None and exporter.max_trees is None:
+        click.echo(f"Streaming every solution: {count_phrase(result)}.", err=True)
+    file = sys.stdout.buffer if to_stdout else output
+    written = export(result, to, file, top=top, rank=rank, all_solutions=all_solutions)
+    if note := _shortfall(result, exporter, written, streamed=all_solutions):
+        click.echo(note, err=True)
+
+
+def _shortfall(result: Result, exporter: Exporter, written: int, *, streamed: bool) -> str | None:
+    """What to say when the file is not the whole solution space, exactly counted."""
+    from ppmdp_ete.trees import count_phrase
+
+    if not len(result):
+        return "The result holds no trees. Its summary.json says why."
+    if exporter.max_trees == 0:
+        return None if result.count_kind == "exact" else f"The figures are for {count_phrase(result)} solutions."
+    if result.count_kind == "exact" and written == result.tree_count:
+        return None
+    note = f"Wrote {written:,} of {count_phrase(result)} solutions."
+    if written == exporter.max_trees:
+        return f"{note} A file in this format holds no more; --rank chooses another."
+    if streamed or written == result.tree_count:
+        return note
+    return f"{note} The result keeps {len(result):,} (see --top); --all searches again and streams every one."

@@ -1,0 +1,39 @@
+"""What an exporter is given, and what it provides."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ppmdp_ete.result import Result
+    from ppmdp_ete.solution import Solution
+
+
+@dataclass(frozen=True)
+class Exporter:
+    """Turns a result, or some of its trees, into a file.
+
+    Attributes:
+        name: What follows `--to`.
+        description: One line for `ppmdp plugins`.
+        write: Takes the result and the chosen trees, and yields the file piece by piece. The trees can be read only
+            once, and there may be none, or too many to hold in memory.
+        binary: The pieces are bytes, not text.
+        default_trees: How many trees it is given unless the user chooses; None for all that the result kept.
+        max_trees: The most that a file can hold: 1 for a picture of a tree, 0 for a summary of the whole space.
+    """
+
+    name: str
+    description: str
+    write: Callable[[Result, Iterable[Solution]], Iterable[str] | Iterable[bytes]]
+    binary: bool = False
+    default_trees: int | None = None
+    max_trees: int | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or not self.name or not callable(self.write):
+            raise ValueError("an exporter needs a name and a function that writes")
+        if min(self.default_trees or 0, self.max_trees or 0) < 0:
+            raise ValueError("an exporter's numbers of trees cannot be negative")

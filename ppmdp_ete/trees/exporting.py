@@ -1,0 +1,111 @@
+"""Runs an exporter: chooses the trees, streams the pieces, and says what the file leaves out."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO
+
+from ppmdp_ete.atomic import replacing
+from ppmdp_ete.errors import InputError, PluginError, PpmdpError
+from ppmdp_ete.plugins.exporters import Exporter
+from ppmdp_ete.plugins.manager import EXPORTERS, registry
+
+if TYPE_CHECKING:
+    from ppmdp_ete.result import Result
+    from ppmdp_ete.solution import Solution
+
+
+def export(
+    result: Result,
+    to: str,
+    file: str | PathLike[str] | BinaryIO,
+    *,
+    top: int | None = None,
+    rank: int | None = None,
+    all_solutions: bool = False,
+) -> int:
+    """Write a result with the exporter named `to`, one tree at a time, and return the number of trees written.
+
+    Args:
+        result: What `solve` or `load` gave.
+        to: An exporter's name, as `ppmdp plugins` lists them.
+        file: A path, which is replaced only on success, or a file open for bytes. Text is written as UTF-8.
+        top: Write no more than this many trees.
+        rank: Start at the kept tree of this rank. Without `top`, write that tree alone.
+        all_solutions: Search again and write every solution, unranked, in place of the kept trees.
+    """
+    exporter: Exporter = registry().named(EXPORTERS, to)
+    trees = _Counted(islice(_source(result, rank, all_solutions), _limit(exporter, top, rank, all_solutions)))
+    pieces = _pieces(exporter, result, trees)
+    if isinstance(file, str | PathLike):
+        with replacing(Path(file)) as scratch, scratch.open("wb") as handle:
+            handle.writelines(pieces)
+    else:
+        file.writelines(pieces)
+        file.flush()
+    return trees.count
+
+
+def count_phrase(result: Result) -> str:
+    """The size of the solution space with how far to trust it: `about 1,200 (an estimate)`."""
+    wording = {
+        "exact": "exactly {}",
+        "estimate": "about {} (an estimate)",
+        "lower bound": "at least {} (a lower bound)",
+    }
+    count = result.tree_count
+    return wording[result.count_kind].format(f"{count:,}" if count < 10**15 else f"{Decimal(count):.3g}")
+
+
+def _source(result: Result, rank: int | None, all_solutions: bool) -> Iterator[Solution]:
+    if rank is None:
+        return result.all_solutions() if all_solutions else iter(result)
+    if all_solutions:
+        raise InputError("--rank and --all do not go together", remedy="Only the kept trees have ranks")
+    if not 1 <= rank <= len(result):
+        raise InputError(f"there is no tree of rank {rank}", remedy=f"The result keeps {len(result):,} trees")
+    return (result[row] for row in range(rank - 1, len(result)))
+
+
+def _limit(exporter: Exporter, top: int | None, rank: int | None, all_solutions: bool) -> int | None:
+    if top is not None and top < 1:
+        raise InputError(f"--top is {top}", remedy="It must be at least 1")
+    if top is None and not all_solutions:
+        top = exporter.default_trees if rank is None else 1
+    # islice takes nothing larger than a machine word.
+    return min((min(limit, sys.maxsize) for limit in (top, exporter.max_trees) if limit is not None), default=None)
+
+
+class _Counted:
+    """An iterator that remembers how many trees it has given."""
+
+    def __init__(self, solutions: Iterable[Solution]) -> None:
+        self._solutions = iter(solutions)
+        self.count = 0
+
+    def __iter__(self) -> _Counted:
+        return self
+
+    def __next__(self) -> Solution:
+        solution = next(self._solutions)
+        self.count += 1
+        return solution
+
+
+def _pieces(exporter: Exporter, result: Result, solutions: Iterable[Solution]) -> Iterator[bytes]:
+    try:
+        for piece in exporter.write(result, solutions):
+            if not isinstance(piece, bytes if exporter.binary else str):
+                raise TypeError(f"it gave {type(piece).__name__} where {'bytes' if exporter.binary else 'str'} is due")
+            yield piece.encode() if isinstance(piece, str) else piece
+    except (PpmdpError, OSError):
+        raise
+    except Exception as error:
+        plugin = registry().provided(EXPORTERS)[exporter.name].plugin
+        cause = f"{type(error).__name__}: {error}"
+        raise PluginError(f"the exporter {exporter.name!r} of plugin {plugin} failed: {cause}") from error
