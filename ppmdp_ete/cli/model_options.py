@@ -1,0 +1,54 @@
+"""The flags that say how read counts are modelled and whether SNVs are clustered."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+_FLAGS = (
+    click.option(
+        "--model",
+        "models",
+        metavar="NAME",
+        multiple=True,
+        help="A state-tree model; repeat for several. By default, all that `ppmdp plugins` lists.",
+    ),
+    click.option(
+        "--coverage", type=float, default=0.95, show_default=True, help="The chance that intervals hold the truth."
+    ),
+    click.option(
+        "--coverage-of",
+        type=click.Choice(["all", "each"]),
+        default="all",
+        show_default=True,
+        help="Whether that is for all intervals together or, as in the paper, for each alone.",
+    ),
+    click.option(
+        "--overdispersion",
+        type=float,
+        metavar="RHO",
+        help="The beta-binomial's intra-class correlation; 0 is the paper's binomial. By default, estimated.",
+    ),
+    click.option(
+        "--error-rate",
+        type=float,
+        metavar="RATE",
+        help="The chance that a read shows the wrong allele. By default 0.001, or 0 with --overdispersion 0.",
+    ),
+    click.option(
+        "--clustering",
+        type=click.Choice(["auto", "always", "never"]),
+        default="auto",
+        show_default=True,
+        help="Build trees on clusters of SNVs. `auto` does so with --clusters, or with read counts of over 12 SNVs.",
+    ),
+)
+
+
+def model_options(command: Command) -> Command:
+    """Add the flags to a command, which receives them under the names that `solve` takes."""
+    for flag in reversed(_FLAGS):
+        command = flag(command)
+    return command

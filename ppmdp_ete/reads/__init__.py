@@ -1,0 +1,1 @@
+"""Inference from read counts: their model, VAF intervals, clusters, the ranking of trees and the placement of SNVs."""

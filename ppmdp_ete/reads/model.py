@@ -1,0 +1,65 @@
+"""The beta-binomial model of read counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln
+
+from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete.options import Options
+
+DEFAULT_ERROR_RATE = 0.001
+# Below this the beta-binomial is the binomial at any real depth, and its own formula loses its digits.
+LEAST_OVERDISPERSION = 1e-9
+# Keeps the likelihood of a stray read finite when the error rate is 0.
+LEAST_CHANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class ReadModel:
+    """Variant reads are beta-binomial around the VAF, once errors have turned some reads into the other allele."""
+
+    overdispersion: float
+    error_rate: float
+
+    @classmethod
+    def given(cls, options: Options) -> "ReadModel":
+        """The model that the options state, binomial where they leave the overdispersion open."""
+        default = 0.0 if options.overdispersion == 0 else DEFAULT_ERROR_RATE
+        return cls(options.overdispersion or 0.0, default if options.error_rate is None else options.error_rate)
+
+    @property
+    def precision(self) -> float:
+        """The sum of the beta distribution's two parameters; 0 stands for the binomial."""
+        return 0.0 if self.overdispersion < LEAST_OVERDISPERSION else 1 / self.overdispersion - 1
+
+    @property
+    def floor(self) -> float:
+        """The chance of a variant read at VAF 0."""
+        return max(self.error_rate, LEAST_CHANCE)
+
+    def chance(self, vaf: Floats) -> Floats:
+        """The chance that a read shows the variant."""
+        return self.floor + (1 - 2 * self.floor) * np.clip(vaf, 0, 1)
+
+    def inflation(self, depth: Ints | Floats) -> Floats:
+        """The variance of a count over that of a binomial one."""
+        return np.asarray(1 + np.maximum(depth - 1, 0) * self.overdispersion)
+
+    def log_likelihood(self, ref: Floats, alt: Floats, vaf: Floats) -> Floats:
+        """For each cell, the log of the probability of its counts."""
+        chance, precision = self.chance(vaf), self.precision
+        if not precision:
+            return np.asarray(self.constant(ref, alt) + alt * np.log(chance) + ref * np.log1p(-chance))
+        a, b = precision * chance, precision * (1 - chance)
+        return np.asarray(self.constant(ref, alt) + gammaln(alt + a) - gammaln(a) + gammaln(ref + b) - gammaln(b))
+
+    def constant(self, ref: Floats, alt: Floats) -> Floats:
+        """The part of `log_likelihood` that does not depend on the VAF."""
+        ways: Floats = gammaln(ref + alt + 1) - gammaln(ref + 1) - gammaln(alt + 1)
+        return ways + gammaln(self.precision) - gammaln(ref + alt + self.precision) if self.precision else ways
+
+
+def outlier_log_likelihood(ref: Floats, alt: Floats) -> Floats:
+    """For each SNV, that of its counts if its VAF may be anything, whatever the other samples show."""
+    return np.asarray(-np.log1p(ref + alt).sum(axis=-1))

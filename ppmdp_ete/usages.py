@@ -1,0 +1,167 @@
+"""The valid cumulative frequencies that lie closest to the data: weighted least squares on a tree, solved exactly.
+
+Samples are independent. Within one, charge a price for each unit of a vertex's frequency. The frequency that its
+subtree then asks for falls with the price, piecewise linearly: its demand curve. Curves are built from the leaves up,
+and prices handed from the root down, so that children never ask for more than their parent has.
+"""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete.jit import compiled
+from ppmdp_ete.problem import Problem
+from ppmdp_ete.space import ABSENT, ROOT, Tree
+
+# A weight of 0 becomes this share of the greatest, which makes the optimum unique.
+LEAST_WEIGHT = 1e-11
+
+PRICE, DEMAND = 0, 1
+LOW, HIGH, TARGET, WEIGHT = range(4)
+
+
+class Workspace(NamedTuple):
+    """Curves as runs of `(price, demand)` rows of `points`: each vertex's own, and that of its children together."""
+
+    points: Floats
+    own: Ints
+    children: Ints
+    child_price: Floats
+
+
+def workspace(vertices: int) -> Workspace:
+    # A vertex adds at most two points to the curve of its children, and each curve is stored twice.
+    points = np.empty((2 * (vertices + 2) ** 2, 2))
+    return Workspace(points, np.empty((vertices, 2), np.int64), np.empty((vertices, 2), np.int64), np.empty(vertices))
+
+
+def closest_frequencies(problem: Problem, tree: Tree) -> Floats:
+    """Cumulative frequencies by event and sample, 0 for events outside the tree."""
+    if problem.needs_exact_test:
+        from ppmdp_ete.search.exact_test import exact_frequencies
+
+        return exact_frequencies(problem, tree)
+    terms = np.zeros((4, len(problem.events) + 1, len(problem.samples)))
+    for character, choice in zip(problem.characters, tree.choices.tolist(), strict=True):
+        if choice != ABSENT:
+            candidate = character.candidates[choice]
+            terms[:, candidate.events] = candidate.low, candidate.high, candidate.observed, candidate.weight
+    terms[TARGET] = np.where(terms[WEIGHT] > 0, terms[TARGET], terms[LOW])
+    terms[LOW, ROOT] = terms[HIGH, ROOT] = problem.capacity
+
+    events = preorder(tree)
+    position = np.zeros(len(problem.events) + 1, np.int64)
+    position[events] = range(len(events))
+    parents = np.append(-1, position[tree.parents[events[1:]]])
+    fitted = np.empty((len(problem.samples), len(events)))
+    scratch = workspace(len(events))
+    for sample_terms, row in zip(terms[:, events].transpose(2, 0, 1).copy(), fitted, strict=True):
+        project(parents, sample_terms, scratch, row)
+    frequencies = np.zeros((len(problem.events), len(problem.samples)))
+    frequencies[events[1:]] = fitted.T[1:]
+    return frequencies
+
+
+def preorder(tree: Tree) -> list[int]:
+    """ROOT, then the tree's events, each followed by those below it."""
+    children = defaultdict(list)
+    for event, parent in enumerate(tree.parents.tolist()):
+        children[parent].append(event)
+    order, stack = [], [ROOT]
+    while stack:
+        order.append(stack.pop())
+        stack.extend(reversed(children[order[-1]]))
+    return order
+
+
+@compiled
+def project(parents: Ints, terms: Floats, scratch: Workspace, fitted: Floats) -> None:
+    """Fit one sample. Parents come before children, and the rows of `terms` are LOW, HIGH, TARGET and WEIGHT.
+
+    Where the children's least sum passes a vertex's HIGH, as the search's tolerance allows, HIGH gives way.
+    """
+    points, own, children, child_price = scratch
+    floor = 1e-100
+    for vertex in range(len(parents)):
+        floor = max(floor, LEAST_WEIGHT * terms[WEIGHT, vertex])
+        children[vertex, 0], children[vertex, 1] = 0, 1
+    points[0, PRICE] = points[0, DEMAND] = 0.0
+    used = 1
+    for vertex in range(len(parents) - 1, -1, -1):
+        below = points[children[vertex, 0] : children[vertex, 1]]
+        low, high, target = terms[LOW, vertex], terms[HIGH, vertex], terms[TARGET, vertex]
+        curve = _vertex_curve(below, low, high, target, max(terms[WEIGHT, vertex], floor), points[used:])
+        own[vertex, 0], own[vertex, 1] = used, used + len(curve)
+        used += len(curve)
+        if vertex:
+            parent = parents[vertex]
+            size = _add_curves(points[children[parent, 0] : children[parent, 1]], curve, points[used:])
+            children[parent, 0], children[parent, 1] = used, used + size
+            used += size
+    for vertex in range(len(parents)):
+        price = child_price[parents[vertex]] if vertex else 0.0
+        curve = points[own[vertex, 0] : own[vertex, 1]]
+        fitted[vertex] = _demand(curve, _skip_to(curve, 0, price), price)
+        child_price[vertex] = _least_price(points[children[vertex, 0] : children[vertex, 1]], fitted[vertex])
+
+
+@compiled
+def _vertex_curve(below: Floats, low: float, high: float, target: float, weight: float, out: Floats) -> Floats:
+    """A vertex's curve: the price of its children at each frequency, less the slope of its own cost there."""
+    low = max(low, below[-1, DEMAND])
+    high = max(high, low)
+    out[0, PRICE], out[0, DEMAND] = _least_price(below, high) - weight * (high - target), high
+    size = 1
+    for point in range(len(below)):
+        demand = below[point, DEMAND]
+        if low < demand <= high and low < high:
+            out[size, PRICE], out[size, DEMAND] = below[point, PRICE] - weight * (demand - target), demand
+            size += 1
+    if low < high:
+        out[size, PRICE], out[size, DEMAND] = _least_price(below, low) - weight * (low - target), low
+        size += 1
+    return out[:size]
+
+
+@compiled
+def _add_curves(first: Floats, second: Floats, out: Floats) -> int:
+    """Write the sum of two curves, from price 0 on, and return its number of points."""
+    price, size = 0.0, 0
+    i = j = np.int64(0)
+    while price < np.inf:
+        i, j = _skip_to(first, i, price), _skip_to(second, j, price)
+        out[size, PRICE], out[size, DEMAND] = price, _demand(first, i, price) + _demand(second, j, price)
+        size += 1
+        price = min(first[i, PRICE] if i < len(first) else np.inf, second[j, PRICE] if j < len(second) else np.inf)
+    return size
+
+
+@compiled
+def _skip_to(curve: Floats, point: int, price: float) -> int:
+    """The first point, from this one on, that lies above the price."""
+    while point < len(curve) and not curve[point, PRICE] > price:
+        point += 1
+    return point
+
+
+@compiled
+def _demand(curve: Floats, after: int, price: float) -> float:
+    """The demand at a price just before the point `after`. A curve is level beyond its ends."""
+    if after == 0 or after == len(curve):
+        return float(curve[max(after - 1, 0), DEMAND])
+    share = (price - curve[after - 1, PRICE]) / (curve[after, PRICE] - curve[after - 1, PRICE])
+    return float(curve[after - 1, DEMAND] + share * (curve[after, DEMAND] - curve[after - 1, DEMAND]))
+
+
+@compiled
+def _least_price(curve: Floats, supply: float) -> float:
+    """The least price, from 0 on, at which the demand is no more than the supply."""
+    if curve[0, DEMAND] <= supply:
+        return 0.0
+    for after in range(1, len(curve)):
+        if curve[after, DEMAND] <= supply:
+            share = (curve[after - 1, DEMAND] - supply) / (curve[after - 1, DEMAND] - curve[after, DEMAND])
+            return float(curve[after - 1, PRICE] + share * (curve[after, PRICE] - curve[after - 1, PRICE]))
+    return float(curve[-1, PRICE])
