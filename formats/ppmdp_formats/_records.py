@@ -1,25 +1,40 @@
-"""Trees as plain dictionaries and lists, shared by the two JSON formats."""
+"""What several exporters say about a result and its trees, as plain dictionaries and lists."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
+from ppmdp_ete.trees import AnnotatedNode, annotated_nodes, encode_annotations
+
 if TYPE_CHECKING:
-    from ppmdp_ete import Clone, Event, Result, Solution, StateTree
+    from ppmdp_ete import Clone, Event, Result, Solution
 
 Record = dict[str, Any]
+
+
+def numbered(solutions: Iterable[Solution]) -> Iterator[tuple[int, Solution]]:
+    """Each tree with its rank, or with its place in the stream if it has none."""
+    return ((solution.rank or place, solution) for place, solution in enumerate(solutions, 1))
 
 
 def count_record(result: Result) -> Record:
     return {"tree_count": result.tree_count, "count_kind": result.count_kind}
 
 
+def encoded_tree(result: Result, solution: Solution) -> tuple[list[AnnotatedNode], list[dict[str, str]]]:
+    """The nodes, and their annotations as text, with the size of the solution space at the root."""
+    nodes = annotated_nodes(solution)
+    nodes[0].annotations.update(count_record(result))
+    return nodes, [encode_annotations(node.annotations) for node in nodes]
+
+
 def tree_record(solution: Solution) -> Record:
     score = solution.log_likelihood
     return {
         "rank": solution.rank,
-        "nodes": [_node_record(solution, clone) for clone in solution.clones],
+        "nodes": list(map(_node_record, solution.clones, annotated_nodes(solution))),
         "samples": solution.samples,
         "representativeness": solution.representativeness,
         # JSON has no way to write the minus infinity of impossible counts.
@@ -31,31 +46,10 @@ def event_record(event: Event) -> Record:
     return {"label": event.label, "kind": event.kind, "owner": event.owner, "state": event.state}
 
 
-def midway_snvs(solution: Solution, clone: Clone) -> set[str]:
-    """The characters whose SNV arose in this clone in the course of a gain."""
-    return {name for name, state in clone.pairs if state == _midway_state(solution.state_trees[name])}
-
-
-def _midway_state(tree: StateTree) -> object:
-    # Parents come first, so the first mutated state is the one that the SNV creates.
-    return next(state for state in tree.states if state[2]) if tree.midway else None
-
-
-def _node_record(solution: Solution, clone: Clone) -> Record:
-    events: list[Record] = [{"character": character, "state": state} for character, state in clone.pairs]
-    midway = midway_snvs(solution, clone)
-    for event in events:
-        if event["character"] in midway:
-            event["midway"] = True
-    node = {
-        "id": clone.id,
-        "parent": clone.parent,
-        "events": events,
-        "usage": clone.usage,
-        "frequency": clone.frequency,
-        "label": clone.label,
-        "kind": clone.event and clone.event.kind,
-        "support": clone.support,
-        "weighted_support": clone.weighted_support,
-    }
-    return node | {"members": [event_record(member) for member in clone.members]} if clone.members else node
+def _node_record(clone: Clone, node: AnnotatedNode) -> Record:
+    marks = {character: {"midway": True} for character in node.annotations["midway"]}
+    events = [{"character": character, "state": state, **marks.get(character, {})} for character, state in clone.pairs]
+    record: Record = {"id": clone.id, "parent": clone.parent, "events": events}
+    for key in ("usage", "frequency", "label", "kind", "support", "weighted_support"):
+        record[key] = node.annotations[key]
+    return record | {"members": list(map(event_record, clone.members))} if clone.members else record

@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 @click.option("--to", required=True, metavar="NAME", help="The format, such as jsonl or nhx. See `ppmdp plugins`.")
 @click.option("--top", type=click.IntRange(min=1), metavar="N", help="Write no more than N trees, the best first.")
-@click.option(
-    "--rank", type=click.IntRange(min=1), metavar="K", help="Write the tree of rank K; with --top, N from it."
-)
+@click.option("--rank", type=click.IntRange(min=1), metavar="K", help="Write the tree of rank K, or start there.")
 @click.option("--all", "all_solutions", is_flag=True, help="Search again and stream every solution, unranked.")
 @click.option(
     "-o",
@@ -51,15 +49,16 @@ def command(folder: Path, to: str, top: int | None, rank: int | None, all_soluti
 
 def _shortfall(result: Result, exporter: Exporter, written: int, *, streamed: bool) -> str | None:
     """What to say when the file is not the whole solution space, exactly counted."""
+    from ppmdp_ete.figures.wording import plural
     from ppmdp_ete.trees import count_phrase
 
     if not len(result):
         return "The result holds no trees. Its summary.json says why."
     if exporter.max_trees == 0:
-        return None if result.count_kind == "exact" else f"The figures are for {count_phrase(result)} solutions."
+        return None if result.count_kind == "exact" else f"The solution space holds {count_phrase(result)}."
     if result.count_kind == "exact" and written == result.tree_count:
         return None
-    note = f"Wrote {written:,} of {count_phrase(result)} solutions."
+    note = f"Wrote {plural(written, 'tree')}; the solution space holds {count_phrase(result)}."
     if written == exporter.max_trees:
         return f"{note} A file in this format holds no more; --rank chooses another."
     if streamed or written == result.tree_count:

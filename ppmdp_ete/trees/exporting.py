@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -52,14 +51,11 @@ def export(
 
 
 def count_phrase(result: Result) -> str:
-    """The size of the solution space with how far to trust it: `about 1,200 (an estimate)`."""
-    wording = {
-        "exact": "exactly {}",
-        "estimate": "about {} (an estimate)",
-        "lower bound": "at least {} (a lower bound)",
-    }
-    count = result.tree_count
-    return wording[result.count_kind].format(f"{count:,}" if count < 10**15 else f"{Decimal(count):.3g}")
+    """The size of the solution space with how far to trust it, such as `441 (exact count)`."""
+    from ppmdp_ete.figures.wording import count_verdict
+
+    verdict = count_verdict(result)
+    return f"{verdict.answer} ({verdict.detail})"
 
 
 def _source(result: Result, rank: int | None, all_solutions: bool) -> Iterator[Solution]:

@@ -1,0 +1,79 @@
+"""Distances between clone trees. Unlike Robinson-Foulds they see the order of events along a chain."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ppmdp_ete.arrays import Ints
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.trees.nodes import annotated_nodes
+
+
+class Skeleton(NamedTuple):
+    """Parents by position in preorder, and the position of each event. The root counts as the event None."""
+
+    parents: list[int | None]
+    position: dict[str | None, int]
+
+
+def parent_child_distance(first: Any, second: Any) -> int:
+    """The number of parent-child pairs of events that one tree has and the other lacks.
+
+    Each tree is a `Solution`, or an ETE or DendroPy tree made by this package. Events are matched by label, and a
+    cluster stands for all its members. The root counts as a parent.
+    """
+    return _distance(_skeleton(first), _skeleton(second), transitive=False)
+
+
+def ancestor_descendant_distance(first: Any, second: Any) -> int:
+    """Like `parent_child_distance`, for pairs of which one event lies anywhere above the other."""
+    return _distance(_skeleton(first), _skeleton(second), transitive=True)
+
+
+def _distance(first: Skeleton, second: Skeleton, *, transitive: bool) -> int:
+    # Counting by pairs of clones keeps the time linear in the events.
+    shared = np.zeros((len(first.parents), len(second.parents)), np.int64)
+    for event in first.position.keys() & second.position.keys():
+        shared[first.position[event], second.position[event]] += 1
+    above = [_above(tree.parents, transitive) for tree in (first, second)]
+    sizes = [np.bincount(list(tree.position.values()), minlength=len(tree.parents)) for tree in (first, second)]
+    pairs = sum(size @ relation @ size for size, relation in zip(sizes, above, strict=True))
+    return int(pairs - 2 * (shared * (above[0] @ shared @ above[1].T)).sum())
+
+
+def _above(parents: list[int | None], transitive: bool) -> Ints:
+    """Row `v` marks the parent of `v`, or all its ancestors."""
+    above = np.zeros((len(parents), len(parents)), np.int64)
+    for node, parent in enumerate(parents):
+        if parent is not None:
+            above[node] = above[parent] * transitive
+            above[node, parent] = 1
+    return above
+
+
+def _skeleton(tree: Any) -> Skeleton:
+    parents: list[int | None] = []
+    position: dict[str | None, int] = {None: 0}
+    for index, (parent, values) in enumerate(_vertices(tree)):
+        parents.append(parent)
+        if values["kind"] is not None:
+            position.update((label, index) for label, _ in values["members"] or [(values["label"], None)])
+    return Skeleton(parents, position)
+
+
+def _vertices(tree: Any) -> list[tuple[int | None, dict[str, Any]]]:
+    if hasattr(tree, "clones"):
+        return [(node.parent, node.annotations) for node in annotated_nodes(tree)]
+    if hasattr(tree, "seed_node"):
+        parent_of = {vertex: vertex.parent_node for vertex in tree.preorder_node_iter()}
+    else:
+        parent_of = {vertex: vertex.up for vertex in tree.traverse("preorder")}
+    if not all(hasattr(vertex, "members") for vertex in parent_of):
+        raise InputError("the tree has no clone annotations", remedy="Load files with read_ete or read_dendropy")
+    position = {vertex: index for index, vertex in enumerate(parent_of)}
+    return [
+        (position.get(parent), {key: getattr(vertex, key) for key in ("kind", "label", "members")})
+        for vertex, parent in parent_of.items()
+    ]

@@ -1,0 +1,78 @@
+"""Drawing with ETE: a layout function, a TreeStyle, and rendering without a display."""
+
+from __future__ import annotations
+
+from functools import partial
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ppmdp_ete.atomic import replacing
+from ppmdp_ete.errors import InputError, PpmdpError
+from ppmdp_ete.trees.ete import ete_tree, load_ete3
+from ppmdp_ete.trees.nodes import annotated_nodes, with_leaves
+
+SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def tree_style(tree: Any) -> Any:
+    """A new `ete3.TreeStyle` for an annotated ETE tree: `layout`, the sample names and a legend.
+
+    Append functions to its `layout_fn` to draw more.
+    """
+    return _faces().tree_style(tree)
+
+
+def layout(node: Any) -> None:
+    """An ETE layout function: events on the edges, and usages as a heat map.
+
+    ETE aligns only leaves. An inner clone has its usages under its edge, unless the tree is leaf-labelled.
+    """
+    _faces().layout(node)
+
+
+def render(tree: Any, path: str | PathLike[str], *, style: Any = None, **options: Any) -> None:
+    """Draw a tree as PNG, SVG or PDF, by the suffix of `path`. No display is needed.
+
+    Args:
+        tree: A `Solution`, drawn with a row of the heat map for every clone, or an annotated ETE tree.
+        path: The file, which is replaced only on success.
+        style: A `TreeStyle` in place of `tree_style(tree)`.
+        options: Passed to ETE's `render`: `w`, `h`, `units` and `dpi`.
+    """
+    target = Path(path)
+    if target.suffix.lower() not in SUFFIXES:
+        raise InputError("ETE cannot draw this type of file", path=target, remedy=f"Use {', '.join(SUFFIXES)}")
+    faces = _faces()
+    if hasattr(tree, "clones"):
+        tree = ete_tree(with_leaves(annotated_nodes(tree), unused_too=True))
+    with replacing(target) as scratch:
+        # Qt is silent about a file that it cannot write, so Python goes first.
+        scratch.touch()
+        tree.render(str(scratch), tree_style=style or faces.tree_style(tree), **options)
+        if not scratch.stat().st_size:
+            raise PpmdpError(f"{target}: Qt wrote nothing. Try a smaller picture (w=2000), or SVG")
+        if not import_module("PyQt5.QtGui").QFontDatabase().families():
+            raise PpmdpError(
+                "Qt finds no font, so the picture would have no text. On Debian, install fonts-dejavu-core"
+            )
+
+
+def _faces() -> Any:
+    load_ete3()
+    # ETE hides the failure of this import, and with it the cause.
+    try:
+        import_module("PyQt5.QtGui")
+    except ModuleNotFoundError as error:
+        raise PpmdpError(
+            'drawing with ETE needs Qt. Run `pip install PyQt5`, or `pip install ".[qt]"` in a checkout of ppmdp-ete'
+        ) from error
+    except ImportError as error:
+        raise PpmdpError(
+            f"Qt is installed but cannot load ({error}). "
+            "On Debian, run `apt-get install libgl1 libglib2.0-0 libfontconfig1 fonts-dejavu-core`"
+        ) from error
+    # ETE rewrites the SVG that Qt saved as UTF-8 in the locale's encoding.
+    vars(import_module("ete3.treeview.main"))["open"] = partial(open, encoding="utf-8")
+    return import_module("ppmdp_ete.trees.faces")

@@ -1,0 +1,153 @@
+"""A solution as a list of annotated nodes, from which every library's tree and every tree file is made."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ppmdp_ete.solution import Clone, Solution
+    from ppmdp_ete.state_tree import StateTree
+
+# Rounded input leaves usages this small where there are no cells.
+LEAST_USAGE = 1e-6
+LONGEST_CAPTION = 60
+NO_EVENT: dict[str, Any] = {
+    "kind": None,
+    "pairs": (),
+    "members": (),
+    "midway": (),
+    "support": None,
+    "weighted_support": None,
+}
+
+
+@dataclass(frozen=True)
+class AnnotatedNode:
+    """One node of a list in which parents come before their children.
+
+    Attributes:
+        name: Its clone's label, unique in the tree; empty if a leaf below it has taken the name.
+        parent: The position of its parent in the list; None for the root.
+        length: The number of events on the edge from its parent.
+        annotations: Typed values under fixed keys. The root also holds those of the whole tree.
+    """
+
+    name: str
+    parent: int | None
+    length: int
+    annotations: dict[str, Any]
+
+    @property
+    def captions(self) -> list[tuple[str, str]]:
+        """What to write on the edge from its parent: a `(kind, text)` for each kind of event there."""
+        return event_captions(*(self.annotations[key] for key in ("label", "kind", "members")))
+
+
+def event_captions(label: str, kind: str | None, members: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
+    from ppmdp_ete.figures.lettering import printable, shortened
+    from ppmdp_ete.figures.palette import event_style
+
+    by_kind: dict[str, list[str]] = {} if kind is None else {kind: [label]}
+    for member, member_kind in members:
+        by_kind.setdefault(member_kind, []).append(member)
+    captions = []
+    for each, labels in by_kind.items():
+        style = event_style(each)
+        text = labels[0] if len(labels) == 1 else f"{style.name} \N{MULTIPLICATION SIGN} {len(labels):,}"
+        captions.append((each, f"{style.symbol} {shortened(printable(text), LONGEST_CAPTION)}"))
+    return captions
+
+
+def annotated_nodes(solution: Solution, *, leaf_labelled: bool = False) -> list[AnnotatedNode]:
+    """The clones of a solution in preorder. With `leaf_labelled`, the leaves are exactly the clones that are used."""
+    position = {clone.id: index for index, clone in enumerate(solution.clones)}
+    labels = _distinct([clone.label for clone in solution.clones])
+    nodes = [
+        AnnotatedNode(
+            name=label,
+            parent=None if clone.parent is None else position[clone.parent],
+            length=0 if clone.parent is None else len(clone.members) or 1,
+            annotations=_clone_annotations(solution, clone, label),
+        )
+        for clone, label in zip(solution.clones, labels, strict=True)
+    ]
+    nodes[0].annotations.update(
+        genotype={name: tree.states[0] for name, tree in solution.state_trees.items()},
+        rank=solution.rank,
+        samples=solution.samples,
+        representativeness=float(solution.representativeness),
+        log_likelihood=solution.log_likelihood,
+    )
+    return with_leaves(nodes) if leaf_labelled else nodes
+
+
+def genotypes(nodes: Sequence[AnnotatedNode]) -> list[dict[str, Any]]:
+    """Each node's state of every character. The list holds only the root's, as files would grow large otherwise."""
+    found = [nodes[0].annotations["genotype"]]
+    for node in nodes:
+        if node.parent is not None:
+            found.append(found[node.parent] | dict(node.annotations["pairs"]))
+    return found
+
+
+def with_leaves(nodes: Sequence[AnnotatedNode], *, unused_too: bool = False) -> list[AnnotatedNode]:
+    """The paper's mapping: each used inner clone hands its name and its cells to a new leaf, on an edge of length 0.
+
+    Subtrees that no sample uses are cut off, unless `unused_too` asks for a leaf for every clone.
+    """
+    used = [unused_too or max(node.annotations["usage"]) > LEAST_USAGE for node in nodes]
+    inner: set[int | None] = set()
+    for index in reversed(range(len(nodes))):
+        if used[index] or index in inner:
+            inner.add(nodes[index].parent)
+    mapped: list[AnnotatedNode] = []
+    position: dict[int | None, int] = {}
+    for index, node in enumerate(nodes):
+        if used[index] or index in inner:
+            position[index] = len(mapped)
+            moved = replace(node, parent=position.get(node.parent))
+            mapped.append(_emptied(moved) if index in inner else moved)
+        if used[index] and index in inner:
+            mapped.append(_leaf_for(node, position[index]))
+    return mapped
+
+
+def _emptied(node: AnnotatedNode) -> AnnotatedNode:
+    return replace(node, name="", annotations=node.annotations | {"usage": (0.0,) * len(node.annotations["usage"])})
+
+
+def _leaf_for(node: AnnotatedNode, parent: int) -> AnnotatedNode:
+    kept = {key: node.annotations[key] for key in ("clone", "label", "usage")}
+    return AnnotatedNode(node.name, parent, 0, NO_EVENT | kept | {"frequency": kept["usage"]})
+
+
+def _clone_annotations(solution: Solution, clone: Clone, label: str) -> dict[str, Any]:
+    return {
+        "clone": clone.id,
+        "label": label,
+        "kind": None if clone.event is None else clone.event.kind,
+        "pairs": clone.pairs,
+        "members": tuple((member.label, member.kind) for member in clone.members),
+        "midway": tuple(name for name, state in clone.pairs if state == _midway_state(solution.state_trees[name])),
+        "usage": clone.usage,
+        "frequency": clone.frequency,
+        "support": clone.support,
+        "weighted_support": clone.weighted_support,
+    }
+
+
+def _midway_state(tree: StateTree) -> object:
+    # Parents come first, so the first mutated state is the one that the SNV creates.
+    return next(state for state in tree.states if state[2]) if tree.midway else None
+
+
+def _distinct(labels: Sequence[str]) -> list[str]:
+    """Labels with a `*` added to repeats, such as an SNV named `normal`."""
+    seen: dict[str, None] = {}
+    for label in labels:
+        while label in seen:
+            label += "*"
+        seen[label] = None
+    return list(seen)
