@@ -6,6 +6,8 @@ from functools import cached_property
 from ppmdp_ete.arrays import Floats
 from ppmdp_ete.state_tree import State, StateTree
 
+MAX_CHARACTERS = 2000
+
 
 @dataclass(frozen=True)
 class Event:
@@ -50,6 +52,16 @@ class Candidate:
     high: Floats
     observed: Floats
     weight: Floats
+
+    @property
+    def tops(self) -> list[int]:
+        """The rows of the events that hang from the state tree's root."""
+        return [row for row, parent in enumerate(self.state_tree.parents[1:]) if parent == 0]
+
+    @property
+    def founder(self) -> int | None:
+        """The event above all its others, if there is one."""
+        return self.events[0] if self.state_tree.parents.count(0) == 1 else None
 
     @property
     def needs_exact_test(self) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -27,6 +28,21 @@ class Tree(NamedTuple):
     def key(self) -> bytes:
         """Equal for equal solutions."""
         return np.concatenate([self.choices, self.parents]).astype(np.int32).tobytes()
+
+    def children(self) -> defaultdict[int, list[int]]:
+        """The events below each event, and below ROOT."""
+        children = defaultdict(list)
+        for event in np.flatnonzero(self.parents != ABSENT).tolist():
+            children[int(self.parents[event])].append(event)
+        return children
+
+    def preorder(self) -> list[int]:
+        """ROOT, then the events with every parent before its children."""
+        children, order, stack = self.children(), [], [ROOT]
+        while stack:
+            order.append(stack.pop())
+            stack.extend(reversed(children[order[-1]]))
+        return order
 
 
 @dataclass(frozen=True, eq=False)

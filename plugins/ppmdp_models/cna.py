@@ -1,0 +1,121 @@
+"""An SNV among any copy states. The manual's page on the method gives the rules."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import chain, combinations, product
+
+from ppmdp_ete import Locus, StateTree, StateTreeModel, hookimpl
+
+CopyState = tuple[int, int]
+State = tuple[int, int, int]
+Edges = tuple[tuple[State, State], ...]
+Matching = tuple[int, int]
+"""For each allele of the parent, the allele of the child that it becomes."""
+
+
+@cache
+def matchings(parent: CopyState, child: CopyState, phased: bool) -> list[Matching]:
+    """The ways to match alleles that change the fewest copies without regaining a lost allele."""
+    ways = [(0, 1)] if phased else [(0, 1), (1, 0)]
+    changes = {
+        way: sum(abs(child[way[allele]] - parent[allele]) for allele in (0, 1))
+        for way in ways
+        if all(parent[allele] or not child[way[allele]] for allele in (0, 1))
+    }
+    return [way for way, changed in changes.items() if changed == min(changes.values())]
+
+
+def mutated_copies(z: int, before: int, after: int) -> range:
+    """The mutated copies that can remain when the allele that holds `z` of them goes from `before` to `after`."""
+    if z == 0:
+        return range(1)
+    if after < before:
+        return range(max(0, z - (before - after)), min(z, after) + 1)
+    return range(after, after + 1) if z == before else range(z, z + after - before + 1)
+
+
+class CopyTree:
+    """An order of copy states, into which the SNV can be put in many ways."""
+
+    def __init__(self, parent_of: dict[CopyState, CopyState], states: Sequence[CopyState], phased: bool) -> None:
+        self.parent_of = parent_of
+        self.children = {state: [child for child in parent_of if parent_of[child] == state] for state in states}
+        self.phased = phased
+
+    def state_trees(self) -> Iterator[StateTree]:
+        for origin, children in self.children.items():
+            for size in range(len(children) + 1):
+                for carriers in combinations(children, size):
+                    for below in self._after_snv(origin, carriers):
+                        yield self._completed(origin, below, midway=False)
+            for child in children:
+                for below in self._after_midway_snv(origin, child):
+                    yield self._completed(origin, below, midway=True)
+
+    def _after_snv(self, origin: CopyState, carriers: Sequence[CopyState]) -> Iterator[Edges]:
+        alleles = [allele for allele in (0, 1) if origin[allele]]
+        return _distinct(below for allele in alleles for below in self._descend((*origin, 1), allele, carriers))
+
+    def _after_midway_snv(self, origin: CopyState, child: CopyState) -> Iterator[Edges]:
+        return _distinct(
+            (((*origin, 1), (*child, z)), *below)
+            for way in matchings(origin, child, self.phased)
+            for allele in (0, 1)
+            for z in range(2, child[way[allele]] - origin[allele] + 1)
+            for below in self._descend((*child, z), way[allele], self.children[child])
+        )
+
+    def _descend(self, state: State, allele: int, children: Sequence[CopyState]) -> Iterator[Edges]:
+        """Every way in which the SNV, on this allele, passes into these children and all below them."""
+        if not children:
+            yield ()
+            return
+        # Not `product`, which would list all of each branch before the limit on state trees could stop it.
+        for first in _distinct(self._follow(state, allele, children[0])):
+            for rest in self._descend(state, allele, children[1:]):
+                yield first + rest
+
+    def _follow(self, state: State, allele: int, child: CopyState) -> Iterator[Edges]:
+        for way in matchings(state[:2], child, self.phased):
+            for z in mutated_copies(state[2], state[allele], child[way[allele]]):
+                for below in self._descend((*child, z), way[allele], self.children[child]):
+                    yield ((state, (*child, z)), *below)
+
+    def _completed(self, origin: CopyState, below: Edges, *, midway: bool) -> StateTree:
+        reached = {child[:2] for _, child in below}
+        rest = [((*parent, 0), (*child, 0)) for child, parent in self.parent_of.items() if child not in reached]
+        return StateTree.from_edges([((*origin, 0), (*origin, 1)), *below, *rest], midway=midway)
+
+
+def _distinct(branches: Iterator[Edges]) -> Iterator[Edges]:
+    seen = set()
+    for edges in branches:
+        if edges not in seen:
+            seen.add(edges)
+            yield edges
+
+
+def copy_trees(states: Sequence[CopyState]) -> Iterator[CopyTree]:
+    """Every tree on the copy states, from the first, in which no lost allele comes back."""
+    # Unphased callers put the major allele first, so a state the other way round shows that alleles have identities.
+    phased = any(x < y for x, y in states)
+    choices = [[other for other in states if other != state and matchings(other, state, phased)] for state in states[1:]]
+    for parents in product(*choices):
+        parent_of = dict(zip(states[1:], parents, strict=True))
+        if all(_reaches_root(state, parent_of) for state in parent_of):
+            yield CopyTree(parent_of, states, phased)
+
+
+def _reaches_root(state: CopyState, parent_of: dict[CopyState, CopyState]) -> bool:
+    for _ in parent_of:
+        state = parent_of.get(state, state)
+    return state not in parent_of
+
+
+def propose(locus: Locus) -> Iterator[StateTree]:
+    return chain.from_iterable(tree.state_trees() for tree in copy_trees(locus.copy_states))
+
+
+@hookimpl
+def ppmdp_state_tree_models() -> Iterator[StateTreeModel]:
+    yield StateTreeModel("cna", "An SNV among any copy states", propose)

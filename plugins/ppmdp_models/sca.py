@@ -1,0 +1,11 @@
+"""An SNV and one single-copy amplification."""
+
+from collections.abc import Iterator
+
+from ppmdp_ete import StateTreeModel, hookimpl
+from ppmdp_models.one_change import state_trees
+
+
+@hookimpl
+def ppmdp_state_tree_models() -> Iterator[StateTreeModel]:
+    yield StateTreeModel("sca", "An SNV and a single-copy amplification", lambda locus: state_trees(locus, 2, 1))

@@ -1,0 +1,115 @@
+"""How VAFs and copy-state proportions fix the cumulative frequencies of a state tree's events.
+
+With proportions mu, a sample has D = sum((x + y) * mu) copies a cell. The only unknown is the share t of cells in the
+state that the SNV creates, and a VAF h gives t = h * D - sum(z * mu) over the other states.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from ppmdp_ete.arrays import Floats
+from ppmdp_ete.observations import Segment
+from ppmdp_ete.state_tree import StateTree
+
+Triples = tuple[tuple[int, int, int], ...]
+
+
+def snv_state(tree: StateTree) -> int:
+    """The index of the state that the SNV creates. Parents come first, so it is the first with a mutated copy."""
+    return next(index for index, state in enumerate(tree.states) if state[2])
+
+
+def copy_event_frequencies(tree: StateTree, segment: Segment) -> Floats:
+    """By event and sample, the share of cells in its copy state or one below it. The SNV's own row is not used."""
+    states, snv = cast(Triples, tree.states), snv_state(tree)
+    own = segment.proportions[[segment.copy_states.index(state[:2]) for state in states]]
+    own[snv] = 0
+    for index in range(len(states) - 1, 0, -1):
+        own[tree.parents[index]] += own[index]
+    return own[1:]
+
+
+@dataclass(frozen=True, eq=False)
+class SnvGeometry:
+    """The linear map from VAF to the SNV event's cumulative frequency. Arrays end in an axis of samples.
+
+    `of` describes one state tree. `stacked` describes many, along a first axis.
+
+    Attributes:
+        copies: D, the mean number of copies a cell.
+        inherited: Mutated copies a cell in the copy states below the SNV.
+        least: The SNV event's cumulative frequency at t = 0: the share of those copy states.
+        most: That frequency when every cell of the SNV's copy state is mutated.
+        surplus: By copy state, its mutated copies less 1 if it lies below the SNV, else 0.
+        segment: The copy-number mixture.
+    """
+
+    copies: Floats
+    inherited: Floats
+    least: Floats
+    most: Floats
+    surplus: Floats
+    segment: Segment
+
+    @classmethod
+    def of(cls, tree: StateTree, segment: Segment) -> SnvGeometry:
+        return cls._from_roles(np.array(_roles(tree, segment), float), segment)
+
+    @classmethod
+    def stacked(cls, trees: Sequence[StateTree], segment: Segment) -> SnvGeometry:
+        return cls._from_roles(np.array([_roles(tree, segment) for tree in trees], float).swapaxes(0, 1), segment)
+
+    @classmethod
+    def _from_roles(cls, roles: Floats, segment: Segment) -> SnvGeometry:
+        mutated, below, origin = roles
+        mu = segment.proportions
+        copies = np.sum(segment.copy_states, axis=1) @ mu
+        return cls(copies, mutated @ mu, below @ mu, (below + origin) @ mu, mutated - below, segment)
+
+    def frequency(self, vaf: Floats) -> Floats:
+        """The cumulative frequency that a VAF asks for, whether or not it is allowed."""
+        return self.least + vaf * self.copies - self.inherited
+
+    def vaf(self, frequency: Floats) -> Floats:
+        return (frequency - self.least + self.inherited) / np.maximum(self.copies, 1e-12)
+
+    def slack(self, vaf: Floats) -> Floats | float:
+        """How far `frequency` moves when a share of cells as large as the segment's error changes copy state."""
+        if not self.segment.error:
+            return 0.0
+        effect = np.sum(self.segment.copy_states, axis=1)[:, None] * vaf - self.surplus[..., None]
+        return cast(Floats, self.segment.error * np.ptp(effect, axis=-2))
+
+    def allowed(self) -> tuple[Floats, Floats]:
+        """The range of the cumulative frequency, widened by the segment's error."""
+        error = self.segment.error if len(self.segment.copy_states) > 1 else 0.0
+        return np.maximum(self.least - error, 0), np.minimum(self.most + error, 1)
+
+
+def _roles(tree: StateTree, segment: Segment) -> tuple[list[int], list[int], list[int]]:
+    """By copy state: its mutated copies and whether it lies below the SNV; whether the SNV has cells of its own there."""
+    states, snv = cast(Triples, tree.states), snv_state(tree)
+    mutated, below, origin = ([0] * len(segment.copy_states) for _ in range(3))
+    origin[segment.copy_states.index(states[snv][:2])] = not tree.midway
+    inside = {snv}
+    for index in range(snv + 1, len(states)):
+        if tree.parents[index] in inside:
+            inside.add(index)
+            column = segment.copy_states.index(states[index][:2])
+            mutated[column], below[column] = states[index][2], 1
+    return mutated, below, origin
+
+
+def cumulative_bounds(tree: StateTree) -> tuple[Floats, Floats]:
+    """For own states, the bounds by event and sample that follow from each state's interval and from their sum."""
+    low, high = np.array(tree.low), np.array(tree.high)
+    inside = np.array([[state in below for state in range(len(low))] for below in tree.descendants[1:]], float)
+    least = np.maximum(inside @ low, 1 - (1 - inside) @ high)
+    most = np.minimum(inside @ high, 1 - (1 - inside) @ low)
+    # Frequencies that sum to 1 only within the tolerance would cross the bounds.
+    return np.minimum(least, most).clip(0, 1), most.clip(0, 1)

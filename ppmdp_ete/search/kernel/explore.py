@@ -1,0 +1,116 @@
+"""Depth-first search on an explicit stack. A call stops when its steps are spent, and another can take over."""
+
+from typing import NamedTuple
+
+from ppmdp_ete.jit import inlined, kernel
+from ppmdp_ete.search.kernel.harvest import (
+    BEST,
+    COUNT,
+    FIND,
+    Harvest,
+    count_last_level,
+    extended_path,
+    least_key,
+    take_tree,
+)
+from ppmdp_ete.search.kernel.layout import ENDLESS, NONE, WINDOW, Array, Query, Record, Tables, Work
+from ppmdp_ete.search.kernel.rows import insert, survey
+from ppmdp_ete.search.kernel.ways import Listing, list_ways, slot_options
+
+
+class Stack(NamedTuple):
+    """By depth: the frames, their trees and their windows of ways. `urgency` is by slot, and favours filling it."""
+
+    frames: Array
+    rows: Array
+    ways: Array
+    urgency: Array
+
+
+@kernel
+def explore(tables: Tables, query: Query, work: Work, stack: Stack, harvest: Harvest, steps: int) -> bool:
+    """Go on from the deepest frame that has ways left. Return whether the stack is done."""
+    meter = work.meter[0]
+    depth = len(query.slots)
+    while depth >= 0:
+        frame = stack.frames[depth]
+        if frame.cursor >= frame.stop:
+            depth -= 1
+        elif meter.steps >= steps or meter.found >= harvest.quota or meter.stuck:
+            return False
+        elif frame.cursor < frame.listed:
+            _descend(stack, depth)
+            depth += 1
+        else:
+            _expand(tables, query, work, stack, harvest, depth)
+    return not meter.stuck
+
+
+@inlined
+def _descend(stack: Stack, depth: int) -> None:
+    frame, child = stack.frames[depth], stack.frames[depth + 1]
+    insert(stack.rows[depth], stack.ways[depth, frame.cursor - frame.first], stack.rows[depth + 1])
+    child.path = extended_path(frame.path, frame.cursor)
+    child.slot = NONE
+    child.cursor = child.listed = 0
+    child.stop = ENDLESS
+    frame.cursor += 1
+
+
+@inlined
+def _expand(tables: Tables, query: Query, work: Work, stack: Stack, harvest: Harvest, depth: int) -> None:
+    """Deal with a tree that has no ways in its window: harvest it, prune it, or list its next ways."""
+    frame, row = stack.frames[depth], stack.rows[depth]
+    unfilled = len(query.slots) - depth
+    survey(tables, query, work, row)
+    if unfilled == 0:
+        take_tree(query, work, harvest, row, frame.path)
+        frame.stop = 0
+    elif harvest.goal == BEST and least_key(query, work, harvest, row) >= harvest.threshold:
+        frame.stop = 0
+    else:
+        if frame.slot == NONE:
+            frame.slot = _choose_slot(tables, query, work, stack, depth)
+        _fill_window(tables, query, work, row, frame, stack.ways[depth])
+        if harvest.goal == FIND and frame.stop == 0:
+            _blame(tables, stack, frame.slot)
+        elif harvest.goal == COUNT and unfilled == 1 and frame.first == 0 and frame.stop <= frame.listed:
+            count_last_level(query, work, harvest, row, stack.ways[depth, : frame.stop], frame.path)
+            frame.stop = 0
+
+
+@inlined
+def _choose_slot(tables: Tables, query: Query, work: Work, stack: Stack, depth: int) -> int:
+    """The open slot with the fewest ways for its urgency. One with none ends the branch at once."""
+    row = stack.rows[depth]
+    best, least = NONE, float(ENDLESS)
+    for slot in query.slots:
+        if work.position[slot] != NONE or work.position[tables.slots[slot].gate] == NONE:
+            continue
+        if depth + 1 == len(query.slots):
+            return int(slot)
+        enough = int(min(least * stack.urgency[slot] + 1, WINDOW))
+        unwritten = Listing(stack.ways[depth], ENDLESS, enough)
+        ways = list_ways(tables, query, work, row, slot_options(tables, work, row, slot), unwritten)
+        if ways == 0:
+            return int(slot)
+        if ways / stack.urgency[slot] < least:
+            best, least = slot, ways / stack.urgency[slot]
+    return best
+
+
+@inlined
+def _fill_window(tables: Tables, query: Query, work: Work, row: Array, frame: Record, ways: Array) -> None:
+    listing = Listing(ways, frame.cursor, min(frame.stop, frame.cursor + WINDOW))
+    frame.first = frame.cursor
+    frame.listed = list_ways(tables, query, work, row, slot_options(tables, work, row, frame.slot), listing)
+    if frame.listed < listing.stop:
+        frame.stop = frame.listed
+
+
+@inlined
+def _blame(tables: Tables, stack: Stack, slot: int) -> None:
+    """Make a slot that had no way more urgent, with the gates that lead to it, so that it fails sooner next time."""
+    while slot > 0:
+        stack.urgency[slot] += 1
+        slot = tables.slots[slot].gate

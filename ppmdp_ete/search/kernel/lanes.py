@@ -1,0 +1,79 @@
+"""Vectors of 32-bit integers, one lane a sample. LLVM maps them to the widest instructions that the machine has."""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+LANES = 16
+_VECTOR = ir.VectorType(ir.IntType(32), LANES)
+
+Vector = Any
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__(name="ppmdp_lanes")
+
+
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+register_model(_VectorType)(_VectorModel)
+_vector = _VectorType()
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """The address of vector number `block` in row `row`, from the first three arguments of `load` or `store`."""
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    row, block = (context.cast(builder, arguments[i], signature.args[i], types.intp) for i in (1, 2))
+    blocks = cgutils.unpack_tuple(builder, array.shape)[1]
+    return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [builder.add(builder.mul(row, blocks), block)])
+
+
+def _load(_: Any, array: Any, row: Any, block: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=4)
+
+    return _vector(array, row, block), generate
+
+
+def _store(_: Any, array: Any, row: Any, block: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[3], _address(context, builder, signature, arguments), align=4)
+        return context.get_dummy_value()
+
+    return types.none(array, row, block, vector), generate
+
+
+def _zeros(_: Any) -> Any:
+    return _vector(), lambda *_: ir.Constant(_VECTOR, None)
+
+
+def _binary(result: Any, emit: Callable[[Any, Any, Any], Any]) -> Any:
+    def operation(_: Any, left: Any, right: Any) -> Any:
+        return result(left, right), lambda context, builder, signature, arguments: emit(builder, *arguments)
+
+    return intrinsic(operation)
+
+
+def _any_greater(builder: Any, left: Any, right: Any) -> Any:
+    lanes = builder.bitcast(builder.icmp_signed(">", left, right), ir.IntType(LANES))
+    return builder.icmp_unsigned("!=", lanes, lanes.type(0))
+
+
+# Arrays of frequencies are contiguous int32, indexed by row, block and lane.
+load: Callable[[Any, int, int], Vector] = intrinsic(_load)
+store: Callable[[Any, int, int, Vector], None] = intrinsic(_store)
+zeros: Callable[[], Vector] = intrinsic(_zeros)
+plus = _binary(_vector, lambda builder, a, b: builder.add(a, b))
+minus = _binary(_vector, lambda builder, a, b: builder.sub(a, b))
+greater_of = _binary(_vector, lambda builder, a, b: builder.select(builder.icmp_signed(">", a, b), a, b))
+lesser_of = _binary(_vector, lambda builder, a, b: builder.select(builder.icmp_signed("<", a, b), a, b))
+exceeds = _binary(types.boolean, _any_greater)
+"""Whether the left vector is the greater in any lane."""

@@ -1,0 +1,99 @@
+"""A unit of work: what is left to search of one character set. Any thread, process or machine can take it over."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete.search.kernel.explore import Stack, explore
+from ppmdp_ete.search.kernel.harvest import COUNT, Harvest
+from ppmdp_ete.search.kernel.layout import (
+    ENDLESS,
+    FRAME,
+    NONE,
+    WINDOW,
+    Array,
+    Query,
+    Tables,
+    new_work,
+    root_rows,
+    way_array,
+)
+
+CALL_STEPS = 20_000
+"""What a call from Python costs, in steps, so that the budget also bounds a run of many tiny searches."""
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """The kernel's stack without its windows: by depth, a partial tree and the ways still to try on it."""
+
+    frames: Array
+    rows: Array
+
+    @classmethod
+    def whole(cls, query: Query, path: int = 0) -> Unit:
+        frames = np.zeros(len(query.slots) + 1, FRAME)
+        frames[0] = (NONE, 0, ENDLESS, 0, 0, path)
+        return cls(frames, root_rows(len(frames), len(frames) + 1))
+
+    def split(self) -> list[Unit]:
+        """Two units, cut at the shallowest frame, where the most work lies; or just this one."""
+        live = np.flatnonzero(self.frames["cursor"] < self.frames["stop"])
+        top = self.frames[live[0]]
+        known = int(min(top["stop"], top["listed"]) - top["cursor"])
+        if known < 2 and len(live) == 1:
+            return [self]
+        near, far = self.frames.copy(), self.frames.copy()
+        near["stop"][live[0]] = far["cursor"][live[0]] = top["cursor"] + max(known, 0) // 2
+        far["stop"][live[1:]] = 0
+        return [Unit(near, self.rows), Unit(far, self.rows)]
+
+
+@dataclass(frozen=True, eq=False)
+class Slice:
+    """What one call of the kernel found, and what it left. If it got `stuck`, the rest cannot be searched."""
+
+    rows: Array
+    keys: Ints
+    count: int
+    edges: Ints
+    steps: int
+    rest: Unit | None
+    stuck: bool
+
+
+_UNUSED = np.zeros((1, 1), np.int64)
+
+
+def run_slice(
+    tables: Tables,
+    query: Query,
+    unit: Unit,
+    *,
+    goal: int,
+    steps: int,
+    quota: int,
+    threshold: int = ENDLESS,
+    scores: tuple[Ints, Ints] = (_UNUSED, _UNUSED),
+    urgency: Floats | None = None,
+) -> Slice:
+    """Search a unit until it is done, `steps` are spent or `quota` trees are kept."""
+    depths, width = unit.rows.shape
+    frames = unit.frames.copy()
+    frames["listed"] = 0
+    urgency = np.ones(len(tables.slots)) if urgency is None else urgency
+    stack = Stack(frames, unit.rows.copy(), way_array(width, depths, WINDOW), urgency)
+    work = new_work(tables, width)
+    edges, reach = scores
+    capacity = quota
+    if goal == COUNT:
+        edges = np.zeros((query.label.max() + 1,) * 2, np.int64)
+        capacity += WINDOW
+    rows, keys = np.zeros((capacity, width), unit.rows.dtype), np.empty(capacity, np.int64)
+    done = explore(tables, query, work, stack, Harvest(goal, threshold, quota, rows, keys, edges, reach), steps)
+    spent, _, stuck, found, count = work.meter[0].item()
+    rest = None if done or stuck else Unit(frames, stack.rows)
+    return Slice(rows[:found], keys[:found], count, edges, spent + CALL_STEPS, rest, bool(stuck))
