@@ -1,5 +1,19 @@
 """Figures that need no Qt, and the colours that all drawings share."""
 
+from ppmdp_ete.figures.composition import composition_figure
+from ppmdp_ete.figures.figure import Figure
+from ppmdp_ete.figures.fit import fit_figure
 from ppmdp_ete.figures.palette import EventStyle, event_style, heat_colour
+from ppmdp_ete.figures.tree import tree_figure
+from ppmdp_ete.figures.usage import usage_figure
 
-__all__ = ["EventStyle", "event_style", "heat_colour"]
+__all__ = [
+    "EventStyle",
+    "Figure",
+    "composition_figure",
+    "event_style",
+    "fit_figure",
+    "heat_colour",
+    "tree_figure",
+    "usage_figure",
+]

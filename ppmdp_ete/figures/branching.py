@@ -1,0 +1,122 @@
+"""A tree drawn from the root downwards, with the events on its edges."""
+
+from itertools import accumulate
+
+from ppmdp_ete.figures.figure import MARGIN
+from ppmdp_ete.figures.lettering import fitted, text_width
+from ppmdp_ete.figures.marks import SMALL, clone_group, clone_mark, edge_line, event_mark, event_marks, name_colour
+from ppmdp_ete.figures.palette import ALERT, MUTED, PAPER
+from ppmdp_ete.figures.shapes import Box, Shape, Text
+from ppmdp_ete.figures.view import TreeView, Vertex
+from ppmdp_ete.figures.wording import FIRM_SUPPORT
+
+_RADIUS = 12
+_NAME_SIZE = 12.5
+_LABEL_WIDTH = 150
+_LINE = 14
+_MARK = 12
+_GAP = 14
+_BEND = 24
+
+Contour = list[tuple[float, float]]
+"""How far a subtree reaches to the left and right of its root, at each depth."""
+
+
+class Branching:
+    """Subtrees are pushed together until their labels nearly touch, and each parent is centred over its children."""
+
+    def __init__(self, view: TreeView) -> None:
+        self._view = view
+        vertices = view.vertices
+        self._names = [fitted(vertex.name, _LABEL_WIDTH, _NAME_SIZE, True) for vertex in vertices]
+        self._details = [fitted(vertex.detail, _LABEL_WIDTH, SMALL) for vertex in vertices]
+        self._depths = [0] * len(vertices)
+        offsets, contour = self._pack()
+        left = min(reach for reach, _ in contour)
+        self._x = [-left] * len(vertices)
+        for vertex in vertices:
+            for child in vertex.children:
+                self._depths[child] = self._depths[vertex.number] + 1
+                self._x[child] = self._x[vertex.number] + offsets[child]
+        self._bends, self._y = self._levels()
+        self.width = max(reach for _, reach in contour) - left + 2 * MARGIN
+        self.height = self._y[-1] + _RADIUS + MARGIN
+
+    def draw(self, width: float) -> list[Shape]:
+        """The tree, centred in a figure of the given width."""
+        shift = MARGIN + (width - self.width) / 2
+        vertices = self._view.vertices
+        clones = [clone_group(vertex, self._clone(vertex, self._x[vertex.number] + shift)) for vertex in vertices]
+        return [*clones, *(shape for vertex in vertices for shape in self._edge(vertex, shift))]
+
+    def _reach(self, vertex: Vertex) -> tuple[float, float]:
+        name = text_width(self._names[vertex.number], _NAME_SIZE, True) + _MARK * len(event_marks(vertex)[1:])
+        detail = text_width(self._details[vertex.number], SMALL)
+        return -_RADIUS - 2, _RADIUS + 6 + max(name, detail, text_width(">99%", SMALL))
+
+    def _pack(self) -> tuple[list[float], Contour]:
+        offsets = [0.0] * len(self._view.vertices)
+        contours: dict[int, Contour] = {}
+        for vertex in reversed(self._view.vertices):
+            below: Contour = []
+            for child in vertex.children:
+                offsets[child], below = _beside(below, contours.pop(child))
+            centre = offsets[vertex.children[-1]] / 2 if vertex.children else 0.0
+            for child in vertex.children:
+                offsets[child] -= centre
+            contours[vertex.number] = [self._reach(vertex), *((left - centre, right - centre) for left, right in below)]
+        return offsets, contours[0]
+
+    def _levels(self) -> tuple[list[float], list[float]]:
+        """For each depth, the room in which its edges fan out, and the height of its clones."""
+        bends = [0.0] * (max(self._depths) + 1)
+        lines = [1] * len(bends)
+        for vertex in self._view.vertices:
+            depth = self._depths[vertex.number]
+            lines[depth] = max(lines[depth], 1 + bool(vertex.detail))
+            if len(vertex.children) > 1:
+                spread = self._x[vertex.children[-1]] - self._x[vertex.children[0]]
+                bends[depth + 1] = max(bends[depth + 1], _BEND + spread / 25)
+        steps = [2 * _RADIUS + bend + 12 + _LINE * count for bend, count in zip(bends, lines, strict=True)]
+        return bends, list(accumulate(steps[1:], initial=MARGIN + _RADIUS))
+
+    def _label_y(self, vertex: Vertex) -> float:
+        depth = self._depths[vertex.number]
+        return self._y[depth - 1] + _RADIUS + self._bends[depth] + 13
+
+    def _clone(self, vertex: Vertex, x: float) -> list[Shape]:
+        y, text_x = self._y[self._depths[vertex.number]], x + _RADIUS + 4
+        left, right = self._reach(vertex)
+        top = y - _RADIUS - 2 if vertex.parent is None else self._label_y(vertex) - 9
+        shapes: list[Shape] = [Box(x + left, top, right - left, y + _RADIUS + 2 - top, PAPER)]
+        shapes += clone_mark(vertex.number, x, y, _RADIUS)
+        if vertex.parent is None:
+            return [*shapes, Text(text_x, y, vertex.name, _NAME_SIZE, MUTED)]
+        label_y, label_x = self._label_y(vertex), x + 10
+        name_x = label_x + _MARK * len(event_marks(vertex)[1:])
+        shapes.append(Text(name_x, label_y, self._names[vertex.number], _NAME_SIZE, name_colour(vertex), bold=True))
+        if vertex.detail:
+            shapes.append(Text(label_x, label_y + _LINE, self._details[vertex.number], SMALL, MUTED))
+        colour = MUTED if vertex.support >= FIRM_SUPPORT else ALERT
+        return [*shapes, Text(text_x, y, self._view.support_text(vertex), SMALL, colour)]
+
+    def _edge(self, vertex: Vertex, shift: float) -> list[Shape]:
+        if vertex.parent is None:
+            return []
+        depth = self._depths[vertex.number]
+        start_x, x = self._x[vertex.parent] + shift, self._x[vertex.number] + shift
+        start, end = self._y[depth - 1] + _RADIUS, self._y[depth] - _RADIUS
+        turn = start + self._bends[depth] + 4
+        middle = (start + turn) / 2
+        points = [(start_x, start), (start_x, middle + 4), (x, middle - 4), (x, turn), (x, turn), (x, end), (x, end)]
+        kinds = enumerate(event_marks(vertex))
+        marks = [event_mark(kind, x + _MARK * place, self._label_y(vertex), 5) for place, kind in kinds]
+        return [edge_line(points, vertex.support, curved=True), *marks]
+
+
+def _beside(placed: Contour, new: Contour) -> tuple[float, Contour]:
+    """How far right a subtree must go to clear those already placed, and the contour of them all."""
+    shift = max((right + _GAP - left for (_, right), (left, _) in zip(placed, new, strict=False)), default=0.0)
+    moved = [(left + shift, right + shift) for left, right in new]
+    both = [(left, right) for (left, _), (_, right) in zip(placed, moved, strict=False)]
+    return shift, both + placed[len(both) :] + moved[len(both) :]

@@ -1,0 +1,80 @@
+"""The clones that make up each sample, as stacked bars."""
+
+from ppmdp_ete.figures.figure import MARGIN, Figure
+from ppmdp_ete.figures.lettering import fitted, text_width
+from ppmdp_ete.figures.marks import SMALL, Legend, clone_mark
+from ppmdp_ete.figures.palette import INK, MUTED, RULE, clone_colour
+from ppmdp_ete.figures.shapes import Box, Group, Line, Shape, Text
+from ppmdp_ete.figures.usage import SAMPLE_NAME_WIDTH, VISIBLE_SHARE
+from ppmdp_ete.figures.view import TreeView, Vertex, view_of
+from ppmdp_ete.result import Result
+from ppmdp_ete.solution import Solution
+
+_BAR_WIDTH = 760
+_MAX_KEYS = 64
+
+
+def composition_figure(source: Result | Solution, *, rank: int = 1) -> Figure:
+    """A bar for each sample, divided among its clones in the order of the tree, so that relatives lie together.
+
+    Args:
+        source: A result, or one solution.
+        rank: Which tree of a result to draw; 1 is the best.
+    """
+    return draw_composition(view_of(source, rank))
+
+
+def draw_composition(view: TreeView) -> Figure:
+    samples = view.solution.samples
+    names = [fitted(sample, SAMPLE_NAME_WIDTH, 12) for sample in samples]
+    left = MARGIN + max(text_width(name, 12) for name in names) + 10
+    row = 30 if len(samples) <= 12 else 21
+    bottom, width = MARGIN + row * len(samples), left + _BAR_WIDTH + 2 * MARGIN
+    shapes = _axis(left, bottom)
+    for column, name in enumerate(names):
+        y = MARGIN + row * (column + 0.5)
+        shapes.append(Group([Text(left - 10, y, name, 12, INK, "end")], samples[column]))
+        shapes += _bar(view, column, left, y, row * 0.8)
+    legend = _legend(view, bottom + 30, width)
+    return Figure(f"Composition of each sample in {view.title}", width, legend.bottom + MARGIN, shapes + legend.shapes)
+
+
+def _axis(left: float, bottom: float) -> list[Shape]:
+    shapes: list[Shape] = []
+    for share in (0, 0.25, 0.5, 0.75, 1):
+        x = left + _BAR_WIDTH * share
+        shapes.append(Line([(x, bottom), (x, bottom + 5)], RULE))
+        shapes.append(Text(x, bottom + 14, f"{share:.0%}", SMALL, MUTED, "middle"))
+    return shapes
+
+
+def _bar(view: TreeView, column: int, x: float, y: float, height: float) -> list[Shape]:
+    pieces: list[Shape] = []
+    # Normal cells go last, so that the tumour's share can be read off the axis.
+    for vertex in (*view.vertices[1:], view.vertices[0]):
+        share = vertex.clone.usage[column]
+        width = _BAR_WIDTH * share
+        if share >= VISIBLE_SHARE:
+            shapes: list[Shape] = [
+                Box(x, y - height / 2, max(width - 1, width / 2), height, clone_colour(vertex.number))
+            ]
+            if label := _label(vertex, width - 5):
+                shapes.append(Text(x + width / 2 - 0.5, y, label, SMALL, INK, "middle"))
+            pieces.append(Group(shapes, f"{vertex.tip}: {share:.1%}", {"clone": str(vertex.number)}))
+        x += width
+    return pieces
+
+
+def _label(vertex: Vertex, room: float) -> str:
+    choices = (f"{vertex.number} · {vertex.name}", str(vertex.number)) if vertex.number else (vertex.name, "N")
+    return next((label for label in choices if text_width(label, SMALL) <= room), "")
+
+
+def _legend(view: TreeView, top: float, width: float) -> Legend:
+    legend = Legend(top, width)
+    used = [vertex for vertex in view.vertices if max(vertex.clone.usage) >= VISIBLE_SHARE]
+    for vertex in used if len(used) <= _MAX_KEYS else ():
+        x, y = legend.key(fitted(vertex.name, 150, SMALL), 21)
+        legend.shapes += clone_mark(vertex.number, x + 8, y, 8.5)
+    legend.sentence("Share of all cells in the sample. Clones are numbered as in the tree.")
+    return legend

@@ -1,0 +1,166 @@
+"""Observed against fitted VAFs, a panel for each sample."""
+
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppmdp_ete.arrays import Floats
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.figures.figure import MARGIN, Figure
+from ppmdp_ete.figures.lettering import fitted
+from ppmdp_ete.figures.marks import SMALL, Legend
+from ppmdp_ete.figures.palette import ALERT, INK, MUTED, RULE, STRIPE
+from ppmdp_ete.figures.shapes import Box, Disc, Dots, Group, Line, Shape, Text
+from ppmdp_ete.figures.view import TreeView, view_of
+from ppmdp_ete.observations import Observations
+from ppmdp_ete.result import Result
+
+_POINT = "#285e92"
+_WIDTH = 1040
+_LEFT = MARGIN + 44
+_GAP = 24
+_TITLE = 22
+_MAX_NAMED_POINTS = 2000
+# Points that fall on one spot are drawn once, darker the more they are: (at least this many, opacity).
+_DENSITIES = ((1, 0.35), (3, 0.6), (10, 0.9))
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """VAFs by SNV and sample, observed ones NaN where there are no data, and the SNVs that fit poorly."""
+
+    names: list[str]
+    observed: Floats
+    fitted: Floats
+    poor: NDArray[np.bool_]
+
+
+def fit_figure(result: Result, *, rank: int = 1) -> Figure:
+    """Each SNV's observed VAF against the one that the tree gives it, sample by sample.
+
+    Args:
+        result: A result whose input has read counts or VAFs.
+        rank: Which tree to draw; 1 is the best.
+    """
+    view = view_of(result, rank)
+    if (fit := fit_of(result, view)) is None:
+        raise InputError("the tree has no character with a VAF", remedy="Draw its usages instead")
+    return draw_fit(view, fit)
+
+
+def fit_of(result: Result, view: TreeView) -> Fit | None:
+    """None if no character of the tree has a VAF."""
+    vafs = view.solution.fitted_vafs()
+    rows = [row for row, name in enumerate(result.observations.characters) if name in vafs]
+    names = [result.observations.characters[row] for row in rows]
+    observed = _observed_vafs(result.observations)[rows]
+    if np.isnan(observed).all():
+        return None
+    placements = result.placements if view.solution.rank == 1 else ()
+    poor = {placement.character for placement in placements if not placement.good_fit}
+    return Fit(names, observed, np.array([vafs[name] for name in names]), np.array([name in poor for name in names]))
+
+
+def _observed_vafs(observations: Observations) -> Floats:
+    depth = observations.ref + observations.alt
+    vafs: Floats = np.where(depth > 0, observations.alt / np.maximum(depth, 1), np.nan)
+    if observations.vaf is not None:
+        vafs = np.where(np.isnan(observations.vaf), vafs, observations.vaf)
+    if observations.vaf_low is not None and observations.vaf_high is not None:
+        vafs = np.where(np.isnan(vafs), (observations.vaf_low + observations.vaf_high) / 2, vafs)
+    return vafs
+
+
+@dataclass(frozen=True)
+class _Panel:
+    left: float
+    top: float
+    side: float
+    limit: float
+
+    def x(self, vafs: Floats) -> Floats:
+        return self.left + self.side * vafs / self.limit
+
+    def y(self, vafs: Floats) -> Floats:
+        return self.top + self.side * (1 - vafs / self.limit)
+
+
+def draw_fit(view: TreeView, fit: Fit) -> Figure:
+    samples = view.solution.samples
+    columns = _columns(len(samples))
+    side = min((_WIDTH - _LEFT) // columns - _GAP, 240)
+    limit = min(ceil(5 * max(np.nanmax(fit.observed), fit.fitted.max(), 0.1)) / 5, 1.0)
+    pitch = _TITLE + side + _GAP
+    shapes: list[Shape] = []
+    for column, sample in enumerate(samples):
+        row, place = divmod(column, columns)
+        panel = _Panel(_LEFT + (side + _GAP) * place, MARGIN + _TITLE + pitch * row, side, limit)
+        shapes += _frame(panel, sample, first_in_row=place == 0)
+        draw = _named_points if fit.observed.size <= _MAX_NAMED_POINTS else _point_cloud
+        shapes += draw(view, fit, column, panel)
+    right, bottom = _LEFT + (side + _GAP) * columns - _GAP, MARGIN + pitch * ceil(len(samples) / columns)
+    shapes.append(Text((_LEFT + right) / 2, bottom + 6, "fitted VAF", 12, INK, "middle"))
+    shapes.append(Text(MARGIN + 6, (MARGIN + bottom) / 2, "observed VAF", 12, INK, "middle", turn=90))
+    legend = _legend(fit, bottom + 18, right + MARGIN)
+    title = f"Observed against fitted VAFs in {view.title}"
+    return Figure(title, right + MARGIN, legend.bottom + MARGIN, shapes + legend.shapes)
+
+
+def _columns(samples: int) -> int:
+    most = 5 if samples <= 15 else 6 if samples <= 36 else 9
+    return ceil(samples / ceil(samples / most))
+
+
+def _frame(panel: _Panel, sample: str, *, first_in_row: bool) -> list[Shape]:
+    left, top, side = panel.left, panel.top, panel.side
+    shapes: list[Shape] = [
+        Box(left, top, side, side, STRIPE),
+        Line([(left, top + side), (left + side, top)], RULE, 1.5),
+        Group([Text(left, top - 10, fitted(sample, side + _GAP / 2, SMALL, True), SMALL, bold=True)], sample),
+    ]
+    for share in (0, 0.5, 1):
+        tick = f"{panel.limit * share:g}"
+        shapes.append(Text(left + side * share, top + side + 11, tick, 10, MUTED, "middle"))
+        if first_in_row:
+            shapes.append(Text(left - 6, top + side * (1 - share), tick, 10, MUTED, "end"))
+    return shapes
+
+
+def _named_points(view: TreeView, fit: Fit, column: int, panel: _Panel) -> list[Shape]:
+    observed, expected = fit.observed[:, column], fit.fitted[:, column]
+    xs, ys = panel.x(expected).tolist(), panel.y(observed).tolist()
+    points: list[Shape] = []
+    for row in np.flatnonzero(~np.isnan(observed)).tolist():
+        name = fit.names[row]
+        tip = f"{view.genes.get(name, '')} {name}: observed {observed[row]:.3f}, fitted {expected[row]:.3f}".lstrip()
+        points.append(Group([_point(xs[row], ys[row], poor=bool(fit.poor[row]))], tip, {"character": name}))
+    return points
+
+
+def _point(x: float, y: float, *, poor: bool) -> Disc:
+    return Disc(x, y, 3, "none", ALERT) if poor else Disc(x, y, 3, _POINT, STRIPE)
+
+
+def _point_cloud(view: TreeView, fit: Fit, column: int, panel: _Panel) -> list[Shape]:
+    spots = np.round(panel.x(fit.fitted[:, column]) / 2) * 2 + 1j * np.round(panel.y(fit.observed[:, column]) / 2) * 2
+    clouds: list[Shape] = []
+    for chosen, colour in ((fit.poor, ALERT), (~fit.poor, _POINT)):
+        distinct, counts = np.unique(spots[chosen & ~np.isnan(spots)], return_counts=True)
+        grades = np.digitize(counts, [least for least, _ in _DENSITIES])
+        for grade, (_, opacity) in enumerate(_DENSITIES, 1):
+            if points := [(spot.real, spot.imag) for spot in distinct[grades == grade].tolist()]:
+                clouds.append(Dots(points, 1.4, colour, opacity))
+    return clouds
+
+
+def _legend(fit: Fit, top: float, width: float) -> Legend:
+    legend = Legend(top, width)
+    for poor, label in ((False, "an SNV"), (True, "an SNV that fits poorly")):
+        if (fit.poor == poor).any():
+            x, y = legend.key(label, 13)
+            named = fit.observed.size <= _MAX_NAMED_POINTS
+            legend.shapes.append(_point(x + 4, y, poor=poor) if named else Disc(x + 4, y, 2, ALERT if poor else _POINT))
+    legend.sentence("On the diagonal, the tree explains the data exactly.")
+    return legend

@@ -1,0 +1,58 @@
+"""How much room text takes, so that figures can be laid out without a font engine."""
+
+import unicodedata
+from collections.abc import Callable
+from functools import lru_cache
+
+# These three share their letter widths.
+FONTS = ("Arial", "Helvetica", "Liberation Sans")
+
+_BY_WIDTH = {
+    0.23: "'ijl",
+    0.28: " !,./:;I[\\]ft|",
+    0.34: "()-`r{}·",
+    0.50: '"*^Jcksvxyz',
+    0.56: "#$0123456789?L_abdeghnopqu",
+    0.62: "+<=>~FTZ±≈",
+    0.67: "&ABEKPSVXY",
+    0.73: "CDHNRUw",
+    0.78: "GOQ",
+    0.89: "Mm%",
+    1.02: "W@…",
+}
+_WIDTHS = {letter: width for width, letters in _BY_WIDTH.items() for letter in letters}
+_BOLD_FACTOR = 1.1
+
+
+def printable(text: str) -> str:
+    """Text without control characters, which XML forbids and terminals obey."""
+    return text if text.isprintable() else "".join(_printable_letter(letter) for letter in text)
+
+
+def _printable_letter(letter: str) -> str:
+    return letter if letter.isprintable() else " " if letter.isspace() else "\ufffd"
+
+
+@lru_cache(maxsize=4096)
+def text_width(text: str, size: float, bold: bool = False) -> float:
+    """The width in pixels, erring on the wide side."""
+    return sum(_WIDTHS.get(letter) or _foreign_width(letter) for letter in text) * size * (_BOLD_FACTOR if bold else 1)
+
+
+def _foreign_width(letter: str) -> float:
+    return 1.25 if unicodedata.east_asian_width(letter) in "WF" else 0.9
+
+
+def shortened(text: str, limit: float, measure: Callable[[str], float] = len) -> str:
+    """Text cut in the middle to fit, since names that share a start often differ at the end."""
+    kept, short = min(len(text), int(limit)), text
+    while kept > 2 and measure(short) > limit:
+        kept -= 1
+        short = f"{text[: kept - kept // 2]}…{text[-(kept // 2) :]}"
+    return short
+
+
+@lru_cache(maxsize=4096)
+def fitted(text: str, width: float, size: float, bold: bool = False) -> str:
+    """Text cut to a width in pixels."""
+    return shortened(text, width, lambda part: text_width(part, size, bold))

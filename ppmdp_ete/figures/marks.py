@@ -1,0 +1,116 @@
+"""The marks that several figures share: clones, events, edges and legends."""
+
+from collections.abc import Sequence
+from math import cos, pi, sin
+
+from ppmdp_ete.figures.figure import MARGIN
+from ppmdp_ete.figures.lettering import text_width
+from ppmdp_ete.figures.palette import EVENT_KINDS, INK, MUTED, PAPER, clone_colour, event_style
+from ppmdp_ete.figures.shapes import Disc, Group, Line, Point, Polygon, Shape, Text
+from ppmdp_ete.figures.view import TreeView, Vertex
+from ppmdp_ete.figures.wording import FIRM_SUPPORT, WEAK_SUPPORT
+
+SMALL = 11
+LEGEND_LINE = 19
+_EDGE_COLOUR = "#6b7685"
+_STAR = tuple(
+    (sin(i * pi / 5) * (0.55 if i % 2 else 1.3), -cos(i * pi / 5) * (0.55 if i % 2 else 1.3)) for i in range(10)
+)
+_CORNERS: dict[str, Sequence[Point]] = {
+    "square": ((-0.85, -0.85), (0.85, -0.85), (0.85, 0.85), (-0.85, 0.85)),
+    "diamond": ((0, -1.25), (1.1, 0), (0, 1.25), (-1.1, 0)),
+    "triangle": ((0, -1.1), (1.15, 0.9), (-1.15, 0.9)),
+    "invtriangle": ((0, 1.1), (1.15, -0.9), (-1.15, -0.9)),
+    "star": _STAR,
+}
+_SUPPORT_KEYS = {
+    FIRM_SUPPORT: f"support {FIRM_SUPPORT:.0%} or more",
+    WEAK_SUPPORT: f"{WEAK_SUPPORT:.0%} to {FIRM_SUPPORT:.0%}",
+    0.0: f"below {WEAK_SUPPORT:.0%}",
+}
+
+
+def clone_group(vertex: Vertex, shapes: Sequence[Shape]) -> Group:
+    return Group(shapes, vertex.tip, {"clone": str(vertex.number)})
+
+
+def clone_mark(number: int, x: float, y: float, radius: float) -> list[Shape]:
+    label = Text(x, y, str(number) if number else "N", radius * (1.0 if number < 100 else 0.85), INK, "middle")
+    return [Disc(x, y, radius, clone_colour(number), _EDGE_COLOUR), label]
+
+
+def event_mark(kind: str, x: float, y: float, radius: float = 4.5) -> Shape:
+    style = event_style(kind)
+    if style.shape == "circle":
+        return Disc(x, y, 0.9 * radius, style.colour, PAPER)
+    return Polygon([(x + radius * dx, y + radius * dy) for dx, dy in _CORNERS[style.shape]], style.colour)
+
+
+def event_marks(vertex: Vertex) -> list[str]:
+    """The kinds of event on the edge above: for a cluster, those that it stands for."""
+    if vertex.kind != "cluster":
+        return [vertex.kind] if vertex.kind else []
+    kinds = {change.kind for change in vertex.copy_changes}
+    return (["snv"] if vertex.mutations or not kinds else []) + sorted(kinds)
+
+
+def name_colour(vertex: Vertex) -> str:
+    kinds = event_marks(vertex)
+    return MUTED if not kinds else event_style(kinds[0]).colour if len(kinds) == 1 else INK
+
+
+def edge_line(points: Sequence[Point], support: float, *, curved: bool = False) -> Line:
+    if support >= FIRM_SUPPORT:
+        return Line(points, _EDGE_COLOUR, 2.2, curved=curved)
+    return Line(points, _EDGE_COLOUR, 1.4, (6, 3) if support >= WEAK_SUPPORT else (1.5, 2.5), curved)
+
+
+class Legend:
+    """Keys that flow from left to right and wrap at a width."""
+
+    def __init__(self, top: float, width: float) -> None:
+        self.shapes: list[Shape] = []
+        self._x: float = MARGIN
+        self._y = top + LEGEND_LINE / 2
+        self._right = width - MARGIN
+
+    @property
+    def bottom(self) -> float:
+        return self._y + (LEGEND_LINE / 2 if self._x > MARGIN else -LEGEND_LINE / 2)
+
+    def key(self, label: str, mark_width: float = 0) -> Point:
+        """Write a label, and return the left end of the room kept for its mark."""
+        width = mark_width + text_width(label, SMALL)
+        if self._x + width > self._right:
+            self.new_line()
+        x, self._x = self._x, self._x + width + 16
+        self.shapes.append(Text(x + mark_width, self._y, label, SMALL, MUTED))
+        return x, self._y
+
+    def new_line(self) -> None:
+        if self._x > MARGIN:
+            self._x, self._y = MARGIN, self._y + LEGEND_LINE
+
+    def sentence(self, text: str) -> None:
+        self.new_line()
+        line = ""
+        for word in text.split():
+            if line and MARGIN + text_width(f"{line} {word}", SMALL) > self._right:
+                self.key(line)
+                self.new_line()
+                line = ""
+            line = f"{line} {word}".lstrip()
+        self.key(line)
+        self.new_line()
+
+    def events(self, view: TreeView) -> None:
+        shown = {event_style(kind) for vertex in view.vertices for kind in event_marks(vertex)}
+        for kind in EVENT_KINDS:
+            if event_style(kind) in shown:
+                x, y = self.key(event_style(kind).name, 15)
+                self.shapes.append(event_mark(kind, x + 5, y))
+
+    def edges(self) -> None:
+        for support, label in _SUPPORT_KEYS.items():
+            x, y = self.key(label, 29)
+            self.shapes.append(edge_line([(x, y), (x + 24, y)], support))

@@ -1,0 +1,29 @@
+"""How trees and results show themselves in Jupyter. Notebooks strip scripts and style sheets, so there are none."""
+
+from ppmdp_ete.figures.shapes import escaped
+from ppmdp_ete.figures.tree import draw_tree, tree_figure
+from ppmdp_ete.figures.usage import draw_usage
+from ppmdp_ete.figures.view import view_of
+from ppmdp_ete.figures.wording import verdicts
+from ppmdp_ete.result import Result
+from ppmdp_ete.solution import Solution
+
+
+def solution_svg(solution: Solution) -> str:
+    """The tree with its edge support."""
+    return tree_figure(solution).to_svg()
+
+
+def result_html(result: Result) -> str:
+    """The verdicts and the notes, then the best tree and its usages."""
+    view = view_of(result) if len(result) else None
+    rows = "".join(
+        f'<tr><th style="text-align:left">{verdict.topic}</th>'
+        f'<td style="text-align:left"><b>{escaped(verdict.answer)}</b> ({escaped(verdict.detail)})</td></tr>'
+        for verdict in verdicts(result, view.solution if view else None)
+    )
+    notes = "".join(f"<p>{escaped(note)}</p>" for note in result.notes)
+    figures = (draw_tree(view), draw_usage(view)) if view else ()
+    pictures = "".join(f'<div style="overflow:auto;max-height:900px">{figure.to_svg()}</div>' for figure in figures)
+    # Without these classes, MathJax would typeset a label that holds dollar signs.
+    return f'<div class="tex2jax_ignore mathjax_ignore"><table>{rows}</table>{notes}{pictures}</div>'

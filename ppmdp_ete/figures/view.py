@@ -1,0 +1,153 @@
+"""A tree prepared for display: its clones numbered, named for people, and with the support of their edges."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.figures.palette import event_style
+from ppmdp_ete.figures.wording import listing, percent, plural
+from ppmdp_ete.problem import Event
+from ppmdp_ete.result import Result
+from ppmdp_ete.solution import Clone, Solution
+from ppmdp_ete.space import CountKind
+
+_GENES_IN_A_CAPTION = 2
+
+
+@dataclass(frozen=True)
+class Vertex:
+    """A clone as drawn.
+
+    Attributes:
+        clone: The clone itself.
+        number: Its position in preorder, which is the number in its id.
+        parent: The number of its parent; None for the root.
+        children: The numbers of its children.
+        name: Its gene if that is known, or else the label of its event.
+        detail: What else identifies it; may be empty.
+        mutations: The characters that first change here.
+        copy_changes: The copy-number events that a cluster stands for.
+    """
+
+    clone: Clone
+    number: int
+    parent: int | None
+    children: tuple[int, ...]
+    name: str
+    detail: str
+    mutations: tuple[str, ...]
+    copy_changes: tuple[Event, ...]
+
+    @property
+    def kind(self) -> str:
+        return "" if self.clone.event is None else self.clone.event.kind
+
+    @property
+    def support(self) -> float:
+        """The support by which the edge above is judged: weighted by likelihood where that is known."""
+        weighted = self.clone.weighted_support
+        return (self.clone.support or 0.0) if weighted is None else weighted
+
+    @property
+    def caption(self) -> str:
+        return f"{self.name} ({self.detail})" if self.detail else self.name
+
+    @property
+    def tip(self) -> str:
+        if self.parent is None:
+            return "Normal cells"
+        return f"Clone {self.number}: {self.caption}, {event_style(self.kind).name}"
+
+
+@dataclass(frozen=True, eq=False)
+class TreeView:
+    """One solution, with what only its result knows: the genes, and how its support was counted."""
+
+    solution: Solution
+    genes: Mapping[str, str]
+    count_kind: CountKind | None = None
+
+    @cached_property
+    def vertices(self) -> tuple[Vertex, ...]:
+        clones = self.solution.clones
+        numbers = {clone.id: number for number, clone in enumerate(clones)}
+        children: dict[str | None, list[int]] = {}
+        for number, clone in enumerate(clones):
+            children.setdefault(clone.parent, []).append(number)
+        seen: set[str] = set()
+        vertices = []
+        for number, clone in enumerate(clones):
+            mutations = _first_changes(clone, seen)
+            copy_changes = tuple(member for member in clone.members if member.shared)
+            name, detail = self._naming(clone.event, mutations, copy_changes)
+            parent = None if clone.parent is None else numbers[clone.parent]
+            below = tuple(children.get(clone.id, ()))
+            vertices.append(Vertex(clone, number, parent, below, name, detail, mutations, copy_changes))
+        return tuple(vertices)
+
+    @cached_property
+    def is_weighted(self) -> bool:
+        return any(clone.weighted_support is not None for clone in self.solution.clones)
+
+    @property
+    def title(self) -> str:
+        rank = self.solution.rank
+        return "a tree" if rank is None else "the best tree" if rank == 1 else f"tree {rank}"
+
+    @property
+    def support_meaning(self) -> str:
+        """What the percentages on the edges are."""
+        trees = "the trees found before the search stopped" if self.count_kind == "lower bound" else "all trees"
+        share = "estimated share" if self.count_kind == "estimate" else "share"
+        return f"{share} of {trees} with this edge" + (", weighted by likelihood" if self.is_weighted else "")
+
+    def support_text(self, vertex: Vertex) -> str:
+        return "" if vertex.parent is None else percent(vertex.support)
+
+    def event_name(self, event: Event | None) -> str:
+        if event is None:
+            return "normal"
+        return self.genes.get(event.owner, event.label) if event.kind == "snv" else event.label
+
+    def genes_of(self, mutations: tuple[str, ...]) -> list[str]:
+        """The genes that are hit, the most often hit first."""
+        hits = Counter(self.genes[name] for name in mutations if name in self.genes)
+        return [gene for gene, _ in hits.most_common()]
+
+    def _naming(self, event: Event | None, mutations: tuple[str, ...], changes: tuple[Event, ...]) -> tuple[str, str]:
+        name = self.event_name(event)
+        if event is None:
+            return name, ""
+        if event.kind != "cluster":
+            return name, "" if name == event.label else event.label
+        contents = [plural(len(mutations), "SNV")] if mutations or not changes else []
+        contents += [plural(len(changes), "CNA")] if changes else []
+        # A few genes picked from hundreds would pass for the important ones.
+        named = self.genes_of(mutations) or list(mutations) or [change.label for change in changes]
+        detail = listing(named, _GENES_IN_A_CAPTION) if len(named) <= 3 * _GENES_IN_A_CAPTION else ""
+        return " + ".join(contents), detail
+
+
+def _first_changes(clone: Clone, seen: set[str]) -> tuple[str, ...]:
+    mutated = (name for name, state in clone.pairs if isinstance(state, str) or state[2] > 0)
+    names = tuple(dict.fromkeys(name for name in mutated if name not in seen))
+    seen.update(names)
+    return names
+
+
+def genes_by_character(result: Result) -> dict[str, str]:
+    observations = result.observations
+    return {name: gene for name, gene in zip(observations.characters, observations.genes, strict=False) if gene}
+
+
+def view_of(source: Result | Solution, rank: int = 1) -> TreeView:
+    """A solution as it is, or the tree of a result that has the given rank."""
+    if isinstance(source, Solution):
+        return TreeView(source, {})
+    if not len(source):
+        raise InputError("the result has no tree to draw", remedy="Its report says what did not fit")
+    if not 1 <= rank <= len(source):
+        raise InputError(f"there is no tree of rank {rank}", remedy=f"Give a rank from 1 to {len(source):,}")
+    return TreeView(source[rank - 1], genes_by_character(source), source.count_kind)

@@ -1,0 +1,97 @@
+"""Numbers and verdicts in words, the same on the terminal, in a notebook and in the report."""
+
+from collections.abc import Sequence
+from decimal import ROUND_DOWN, ROUND_HALF_EVEN, Context
+from typing import NamedTuple
+
+from ppmdp_ete.result import Result
+from ppmdp_ete.solution import Solution
+
+FIRM_SUPPORT = 0.9
+WEAK_SUPPORT = 0.5
+
+
+class Verdict(NamedTuple):
+    """One answer about a result. It is `settled` if the reader need make no allowance for it."""
+
+    topic: str
+    answer: str
+    detail: str
+    settled: bool
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """A whole percentage that says 0% and 100% only when it is so."""
+    if 1e-9 < share < 0.01:
+        return "<1%"
+    return ">99%" if 0.99 < share < 1 - 1e-9 else f"{share:.0%}"
+
+
+def listing(names: Sequence[str], limit: int) -> str:
+    """The first names, and how many more there are."""
+    return ", ".join(names[:limit]) + (f" and {len(names) - limit:,} more" if len(names) > limit else "")
+
+
+def rough_count(count: int, rounding: str = ROUND_HALF_EVEN) -> str:
+    """Three significant digits of a count of any size; a float would overflow."""
+    rounded = Context(prec=3, rounding=rounding).create_decimal(count)
+    return f"{int(rounded):,}" if count < 10**9 else f"{rounded:.2e}".replace("+", "")
+
+
+def character_noun(result: Result) -> str:
+    """What the characters are, to a biologist."""
+    observations = result.observations
+    has_vafs = observations.vaf_low is not None or observations.ref.any() or observations.alt.any()
+    return "SNV" if has_vafs and not observations.measurements else "character"
+
+
+def size_verdict(result: Result, best: Solution | None) -> Verdict:
+    total = len(result.observations.characters)
+    data = f"{plural(total, character_noun(result))} in {plural(len(result.samples), 'sample')}"
+    if best is None:
+        return Verdict("Best tree", "none", f"no tree was found for the {data}", False)
+    held = result.summary()["characters_in_tree"] if _is_clustered(best) else len(best.characters)
+    return Verdict("Best tree", plural(len(best.clones) - 1, "clone"), f"holds {held:,} of {data}", True)
+
+
+def _is_clustered(solution: Solution) -> bool:
+    return any(clone.event is not None and clone.event.kind == "cluster" for clone in solution.clones)
+
+
+def proof_verdict(result: Result) -> Verdict:
+    if result.largest_proven:
+        return Verdict("Largest size", "proven", "no tree can hold more", True)
+    return Verdict("Largest size", "not proven", "a larger tree may exist", False)
+
+
+def count_verdict(result: Result) -> Verdict:
+    count, topic = result.tree_count, "Trees that fit"
+    if result.count_kind == "estimate":
+        interval = " to ".join(map(rough_count, result.count_interval or ()))
+        detail = f"estimate, 95% interval {interval}" if interval else "estimate"
+        return Verdict(topic, f"about {rough_count(count)}", detail, False)
+    if result.count_kind == "lower bound":
+        found = f"{count:,}" if count < 10**12 else rough_count(count, ROUND_DOWN)
+        return Verdict(topic, f"at least {found}", "lower bound: the search was cut short", False)
+    if count < 10**15:
+        return Verdict(topic, f"{count:,}", "exact count", True)
+    return Verdict(topic, rough_count(count), "exact count, rounded here", True)
+
+
+def placement_verdict(result: Result) -> Verdict | None:
+    if not (placements := result.placements):
+        return None
+    good = sum(placement.good_fit for placement in placements)
+    unplaced = sum(placement.clone is None for placement in placements)
+    detail = f"{len(placements) - good - unplaced:,} fit poorly, {unplaced:,} not placed"
+    return Verdict("SNVs that fit well", f"{good:,} of {len(placements):,}", detail, good >= 0.9 * len(placements))
+
+
+def verdicts(result: Result, best: Solution | None) -> list[Verdict]:
+    """What a reader must know before looking at the best tree."""
+    found = [size_verdict(result, best), placement_verdict(result), proof_verdict(result), count_verdict(result)]
+    return [verdict for verdict in found if verdict is not None]

@@ -1,0 +1,107 @@
+"""Fills the page's templates and seals its style, script and data into one file."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Mapping
+from importlib.resources import files
+from pathlib import PurePath
+from string import Template
+from typing import Any
+
+from ppmdp_ete.figures import palette
+from ppmdp_ete.figures.fit import draw_fit, fit_of
+from ppmdp_ete.figures.view import TreeView, genes_by_character, view_of
+from ppmdp_ete.figures.wording import FIRM_SUPPORT, Verdict, character_noun, listing, verdicts
+from ppmdp_ete.report.characters import character_columns, left_out_table
+from ppmdp_ete.report.edges import parents_by_event
+from ppmdp_ete.report.markup import Html, bullets, join, tag
+from ppmdp_ete.report.provenance import input_facts, parameter_facts
+from ppmdp_ete.report.slides import finder, packed_slides, slots
+from ppmdp_ete.result import Result
+
+_COLOURS = {
+    "ink": palette.INK,
+    "muted": palette.MUTED,
+    "rule": palette.RULE,
+    "stripe": palette.STRIPE,
+    "alert": palette.ALERT,
+}
+
+
+def render_report(result: Result) -> str:
+    """The text of `report.html`. The best tree is in the page itself, and so shows even where scripts do not run."""
+    best, genes = view_of(result) if len(result) else None, genes_by_character(result)
+    noun, script = character_noun(result), _asset("report.js")
+    sections, slides = _trees(result, best) if best else (Html(), {})
+    data = {
+        "noun": noun,
+        "kept": len(result),
+        "colours": [palette.clone_colour(number) for number in range(len(best.vertices) if best else 0)],
+        "characters": character_columns(result, best, genes),
+        **slides,
+    }
+    return _fill(
+        "page.html",
+        {
+            "subject": _subject(result),
+            "style": Html(_style()),
+            "script": Html(script),
+            "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+            # No "<" is left, so no label can close the element that holds the data.
+            "data": Html(json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")),
+            "verdicts": join(map(_card, [*verdicts(result, best and best.solution), *_edge_verdict(best)])),
+            "notes": bullets(result.notes),
+            "trees": sections,
+            "left_out": left_out_table(result, genes),
+            "noun": noun,
+            "input": input_facts(result),
+            "parameters": parameter_facts(result.options),
+            "version": result.summary()["ppmdp_version"],
+        },
+    )
+
+
+def _trees(result: Result, best: TreeView) -> tuple[Html, dict[str, Any]]:
+    """The sections on the best tree, and the script's data on it and on those that follow."""
+    parents, fit = parents_by_event(result), fit_of(result, best)
+    errors = " After ± stands the standard error, in percentage points." if result.count_kind == "estimate" else ""
+    values = {
+        **slots(best, best, parents),
+        "support_meaning": f"Support is the {best.support_meaning}.{errors}",
+        "fit": _fill("fit.html", {"figure": Html(draw_fit(best, fit).to_svg())}) if fit else "",
+    }
+    data = {"best": finder(result, best, best), "slides": packed_slides(result, best, parents)}
+    return _fill("trees.html", values), data
+
+
+def _subject(result: Result) -> str:
+    names = [PurePath(file).name for file in result.observations.account.files]
+    return listing(names, 2) if names else listing(result.samples, 3)
+
+
+def _edge_verdict(best: TreeView | None) -> list[Verdict]:
+    if best is None:
+        return []
+    edges = best.vertices[1:]
+    firm = sum(vertex.support >= FIRM_SUPPORT for vertex in edges)
+    among = ", among the trees found" if best.count_kind == "lower bound" else ""
+    detail = f"have support of {FIRM_SUPPORT:.0%} or more{among}"
+    return [Verdict("Firm edges", f"{firm:,} of {len(edges):,}", detail, firm == len(edges) and not among)]
+
+
+def _card(verdict: Verdict) -> Html:
+    parts = tag("h2", verdict.topic), tag("strong", verdict.answer), tag("p", verdict.detail)
+    return tag("div", *parts, class_="verdict" if verdict.settled else "verdict open")
+
+
+def _style() -> str:
+    return f":root{{{''.join(f'--{name}:{colour};' for name, colour in _COLOURS.items())}}}\n{_asset('report.css')}"
+
+
+def _asset(name: str) -> str:
+    return files("ppmdp_ete.report").joinpath(name).read_text(encoding="utf-8")
+
+
+def _fill(template: str, values: Mapping[str, str]) -> Html:
+    return Html(Template(_asset(template)).substitute({name: join([value]) for name, value in values.items()}))

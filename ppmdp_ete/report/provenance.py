@@ -1,0 +1,47 @@
+"""What was read, and with which parameters it was solved."""
+
+from dataclasses import asdict
+
+from ppmdp_ete.figures.wording import listing
+from ppmdp_ete.options import Options
+from ppmdp_ete.report.markup import Html, bullets, facts, tag
+from ppmdp_ete.result import Result
+
+_ITEMS = 100
+_UNSET = {"models": "all installed", "overdispersion": "estimated", "error_rate": "default"}
+
+
+def input_facts(result: Result) -> Html:
+    observations = result.observations
+    account = observations.account
+    purity = [] if observations.purity is None else zip(result.samples, observations.purity.tolist(), strict=True)
+    altered = sum(len(segment.copy_states) > 1 for segment in observations.segments)
+    skipped = [f"{count:,}: {reason}" for reason, count in account.skipped.items()]
+    return facts(
+        [
+            ("Files", listing(account.files, _ITEMS)),
+            ("Samples", listing(result.samples, _ITEMS)),
+            ("Purity", listing([f"{sample} {share:.0%}" for sample, share in purity], _ITEMS)),
+            ("Segments", f"{altered:,} of {len(observations.segments):,} with a copy-number change"),
+            ("Clusters", f"{len(set(observations.clusters.values())):,} given" if observations.clusters else ""),
+            ("Records skipped", bullets(skipped) or "none"),
+            ("Assumptions", bullets(account.assumptions) or "none"),
+        ]
+    )
+
+
+def parameter_facts(options: Options) -> Html:
+    """Values that differ from the default are in bold."""
+    defaults = asdict(Options())
+    return facts(
+        (name.replace("_", " "), tag("span" if value == defaults[name] else "b", _value(name, value)))
+        for name, value in asdict(options).items()
+    )
+
+
+def _value(name: str, value: object) -> str:
+    if value is None or value == ():
+        return _UNSET.get(name, "none")
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return listing(value, _ITEMS) if isinstance(value, tuple) else str(value)
