@@ -1,0 +1,32 @@
+"""`ppmdp convert`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ppmdp_ete.atomic import replacing
+from ppmdp_ete.cli.input_options import input_options, read_input
+
+
+@click.command("convert")
+@input_options
+@click.option("-o", "--output", type=click.Path(path_type=Path), help="Write here, not to standard output.")
+def command(output: Path | None, **arguments: Any) -> None:
+    """Write any input as the native table.
+
+    The table shows exactly what `solve` would work on, and reads back to the same result. The account of what was
+    skipped and assumed goes to standard error.
+    """
+    from ppmdp_ete.reading import write_native
+    from ppmdp_ete.reading.account import account_lines
+
+    observations = read_input(arguments)
+    click.echo("\n".join(account_lines(observations)), err=True)
+    if output is None:
+        write_native(observations, sys.stdout)
+        sys.stdout.flush()
+    else:
+        with replacing(output) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
+            write_native(observations, stream)

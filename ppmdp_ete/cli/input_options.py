@@ -1,0 +1,85 @@
+"""The arguments and options that say what to read, shared by the commands that read input."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    from ppmdp_ete.observations import Observations
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+_PURITY_VALUE = re.compile(r"([^=]+=)?(\d+\.?\d*|\.\d+)%?,?")
+_OPTIONS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
+    "copy_number": (
+        ("--copy-number",),
+        {"multiple": True, "metavar": "[NAME=]FILE", "help": "Copy-number calls. They may also be given as INPUT."},
+    ),
+    "segments": (("--segments",), {"metavar": "FILE", "help": "A SPRUCE segments file."}),
+    "clusters": (
+        ("--clusters",),
+        {"metavar": "FILE", "help": "Clusters from PyClone, PyClone-VI, PhyClone or Pairtree."},
+    ),
+    "purity": (
+        ("--purity",),
+        {"multiple": True, "metavar": "VALUES", "help": "One number, a list in sample order, NAME=VALUE, or a file."},
+    ),
+    "format": (
+        ("--format",),
+        {"multiple": True, "metavar": "NAME", "help": "Use this reader, not detection; `ppmdp plugins` lists them."},
+    ),
+    "tumour": (
+        ("--tumour", "--tumor", "--sample"),
+        {"multiple": True, "metavar": "NAME", "help": "A sample to read; in a VCF, a tumour column. Repeatable."},
+    ),
+    "normal": (
+        ("--normal",),
+        {"multiple": True, "metavar": "NAME", "help": "A VCF's normal column, or `none`. The others are tumours."},
+    ),
+    "include": (
+        ("--include",),
+        {
+            "multiple": True,
+            "metavar": "KIND",
+            "help": "Keep records that are failed, germline, non-snv, multiallelic or uncovered. Repeatable.",
+        },
+    ),
+    "sex": (("--sex",), {"metavar": "female|male", "help": "With male, normal cells have one copy of X."}),
+    "proportion_error": (
+        ("--proportion-error",),
+        {
+            "type": float,
+            "help": "How far copy-state proportions and purities may be off. "
+            "[default: 0.03 for callers' output, 0 for tables that state proportions]",
+        },
+    ),
+    "encoding": (("--encoding",), {"metavar": "NAME", "help": "The encoding of files that are not Unicode."}),
+}
+
+
+def input_options(command: Command) -> Command:
+    """Add `INPUT...` and the input options to a command. `read_input` takes them out of its keyword arguments."""
+    for name, (flags, settings) in reversed(_OPTIONS.items()):
+        command = click.option(*flags, name, **settings)(command)
+    return click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")(command)
+
+
+def read_input(arguments: dict[str, Any]) -> Observations:
+    """Read what the arguments name, and remove those that `input_options` added."""
+    from ppmdp_ete.reading import read
+
+    inputs = [str(item) for item in arguments.pop("inputs")]
+    options = {name: value for name in _OPTIONS if (value := arguments.pop(name, None)) not in (None, ())}
+    if "purity" in options:
+        # In `--purity 0.8 0.7`, the values after the first arrive as inputs.
+        more = [item for item in inputs if _PURITY_VALUE.fullmatch(item) and not Path(item).is_file()]
+        options["purity"] = [*options["purity"], *more]
+        inputs = [item for item in inputs if item not in more]
+    if "include" in options:
+        options["include"] = [kind.strip().lower() for kinds in options["include"] for kind in kinds.split(",")]
+    return read(*("/dev/stdin" if item == "-" else item for item in inputs), **options)

@@ -1,0 +1,56 @@
+"""The account of a reading: what was skipped and what was assumed."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from ppmdp_ete.observations import Account, Observations
+
+NAMES_SHOWN = 12
+
+
+class Notes:
+    """Collects the account while files are read."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, None] = {}
+        self.skipped: Counter[str] = Counter()
+        self._assumptions: dict[str, None] = {}
+
+    def skip(self, reason: str, count: int = 1) -> None:
+        if count:
+            self.skipped[reason] += count
+
+    def assume(self, assumption: str) -> None:
+        self._assumptions[assumption] = None
+
+    def account(self) -> Account:
+        return Account(tuple(self.files), dict(self.skipped.most_common()), tuple(self._assumptions))
+
+
+def listed(names: Iterable[object]) -> str:
+    """Names for a message, cut short if they are many."""
+    shown = [str(name) for name in names]
+    more = len(shown) - NAMES_SHOWN
+    return ", ".join(shown[:NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def account_lines(observations: Observations) -> list[str]:
+    """A short account for the terminal: samples, characters kept, records skipped and assumptions made."""
+    altered = sum(len(segment.copy_states) > 1 for segment in observations.segments)
+    lines = [
+        f"Read {counted(len(observations.characters), 'character')} in {counted(len(observations.samples), 'sample')}: "
+        + listed(observations.samples)
+    ]
+    if altered:
+        lines.append(f"  copy-number changes in {counted(altered, 'segment')}")
+    if observations.purity is not None:
+        lines.append(f"  purity: {listed(f'{purity:.3g}' for purity in observations.purity)}")
+    if observations.clusters:
+        clusters = counted(len(set(observations.clusters.values())), "cluster")
+        lines.append(f"  {counted(len(observations.clusters), 'character')} in {clusters}")
+    lines += [f"  skipped {count:,}: {reason}" for reason, count in observations.account.skipped.items()]
+    return lines + [f"  note: {assumption}" for assumption in observations.account.assumptions]

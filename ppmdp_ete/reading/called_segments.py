@@ -1,0 +1,120 @@
+"""Segments from copy-number files: the samples' breakpoints are intersected, and each character is looked up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ppmdp_ete.arrays import Ints
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.reading.account import Notes, listed
+from ppmdp_ete.reading.copy_numbers import Call, CopyNumbers
+from ppmdp_ete.reading.genome import lettered, position_of
+from ppmdp_ete.reading.names import match_names
+from ppmdp_ete.reading.samples import Samples, labelled
+from ppmdp_ete.reading.segments import ALL_NORMAL, SKIPPED, SegmentBuilder
+
+
+@dataclass(frozen=True)
+class SampleCalls:
+    """The calls of one sample, which its file knows as `name`."""
+
+    source: CopyNumbers
+    name: str
+
+    def on(self, chromosome: str) -> list[Call]:
+        """The calls on a chromosome in order. Where one ends on the next one's start, that base goes to the next."""
+        calls = sorted(self.source._calls[self.name].get(chromosome, ()), key=lambda call: call[:2])
+        for index, (call, following) in enumerate(pairwise(calls)):
+            if call.end > following.start:
+                raise InputError(
+                    f"the segment overlaps that of line {call.line} in sample {self.name}",
+                    path=self.source._file.path,
+                    line=following.line,
+                    remedy="Give each position one segment in each sample",
+                )
+            calls[index] = call._replace(end=min(call.end, following.start - 1))
+        return calls
+
+
+def match_calls(sources: Sequence[CopyNumbers], samples: Samples, notes: Notes) -> list[SampleCalls]:
+    """The calls of each chosen sample."""
+    offered = _offered(sources)
+    matched = match_names(samples.names, list(offered))
+    if len(samples.chosen) == len(offered) == 1 and not matched and not sources[0]._file.label:
+        matched = {samples.chosen[0]: next(iter(offered))}
+    if lacking := [sample for sample in samples.chosen if sample not in matched]:
+        raise InputError(
+            f"there are no copy numbers for {listed(lacking)}; the copy-number files hold {listed(offered)}",
+            remedy="Name a file's sample with --copy-number NAME=FILE, or choose samples with --tumour",
+        )
+    used = {matched[sample]: sample for sample in samples.chosen}
+    if renamed := [f"{name} for {sample}" for name, sample in used.items() if name != sample]:
+        notes.assume(f"copy numbers were matched to samples of another name: {listed(renamed)}")
+    if unused := [name for name in offered if name not in used]:
+        notes.assume(f"the copy numbers of {listed(unused)} match no chosen sample and were not used")
+    return [offered[name] for name in used]
+
+
+def _offered(sources: Sequence[CopyNumbers]) -> dict[str, SampleCalls]:
+    offered: dict[str, SampleCalls] = {}
+    for source in sources:
+        if not source._calls:
+            raise source._file.error("it holds no copy-number calls", remedy="Check that the caller ran to its end")
+        for own, name in labelled(source._file, source._calls).items():
+            if name in offered:
+                raise source._file.error(
+                    f"{offered[name].source._file.path} also holds copy numbers of the sample {name}",
+                    remedy="Give one file for each sample, or name the samples with NAME=FILE",
+                )
+            offered[name] = SampleCalls(source, own)
+    return offered
+
+
+def called_segments(characters: Sequence[str], calls: Sequence[SampleCalls], builder: SegmentBuilder) -> Ints:
+    """The segment of each character, or `SKIPPED`."""
+    rows: dict[str, list[int]] = {}
+    positions = np.zeros(len(characters), np.int64)
+    for row, character in enumerate(characters):
+        if position := position_of(character):
+            rows.setdefault(lettered(position[0]), []).append(row)
+            positions[row] = position[1]
+    builder.notes.skip(
+        "characters whose name holds no position, such as chr3:5000, to find copy numbers by",
+        len(characters) - sum(map(len, rows.values())),
+    )
+    segment_of = np.full(len(characters), SKIPPED)
+    for chromosome, members in rows.items():
+        segment_of[members] = _on_chromosome(chromosome, positions[members], calls, builder)
+    return segment_of
+
+
+def _on_chromosome(chromosome: str, positions: Ints, samples: Sequence[SampleCalls], builder: SegmentBuilder) -> Ints:
+    calls = [sample.on(chromosome) for sample in samples]
+    edges = [edge for own in calls for call in own for edge in (call.start, call.end + 1)]
+    breakpoints = np.unique([0, *edges, max([int(positions.max()), *edges]) + 1])
+    pieces, piece_of = np.unique(np.searchsorted(breakpoints, positions, "right") - 1, return_inverse=True)
+    covering = np.array([_covering(own, breakpoints[pieces]) for own in calls]).T
+    error = max(sample.source.error for sample in samples)
+    segments = np.full(len(pieces), SKIPPED)
+    for index, (piece, found) in enumerate(zip(pieces, covering.tolist(), strict=True)):
+        if min(found) < 0:
+            if "uncovered" not in builder.choices.include:
+                continue
+            builder.notes.assume("where a sample has no copy-number call, it is taken to have no changes")
+        mixtures = [ALL_NORMAL if call < 0 else own[call].mixture for own, call in zip(calls, found, strict=True)]
+        name = f"{chromosome}:{breakpoints[piece]}-{breakpoints[piece + 1] - 1}"
+        segments[index] = builder.add(name, mixtures, builder.normal_state(mixtures, chromosome), error)
+    builder.notes.skip(
+        "characters outside the copy-number calls of a sample (--include uncovered takes those as normal)",
+        int((segments[piece_of] == SKIPPED).sum()),
+    )
+    return segments[piece_of]
+
+
+def _covering(calls: Sequence[Call], positions: Ints) -> Ints:
+    """For each position the index of the call that holds it, or -1."""
+    before = np.searchsorted([call.start for call in calls], positions, "right") - 1
+    ends = np.array([*(call.end for call in calls), -1])
+    return np.where(positions <= ends[before], before, -1)

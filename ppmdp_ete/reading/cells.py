@@ -1,0 +1,84 @@
+"""Single cells of a table: splitting them off a line, and reading and writing them as people and spreadsheets do."""
+
+import csv
+import math
+import re
+
+MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "null", "none"})
+WHITE_SPACE = " "
+SEPARATORS = ("\t", ",", ";", "|", WHITE_SPACE)
+MAX_COUNT = 10**12
+
+_FIRST_SEPARATOR = re.compile(r'\s*(?:"[^"]*"|[^;, ]*) *([;,])')
+_DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([,.' \u2019\u00a0\u202f])\d{3}(\1\d{3})*([.,]0{1,2})?", re.ASCII)
+_FORMULA_STARTS = ("=", "+", "-", "@", "#")
+
+
+class OpenQuoteError(ValueError):
+    """A quoted cell goes on past the end of the line."""
+
+
+def split(line: str, separator: str) -> list[str]:
+    """The trimmed cells of a line."""
+    if '"' in line:
+        try:
+            text = " ".join(line.split()) if separator == WHITE_SPACE else line
+            cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True, strict=True))
+            return [cell.strip() for cell in cells]
+        except csv.Error as error:
+            if "end of data" in str(error):
+                raise OpenQuoteError from None
+    return line.split() if separator == WHITE_SPACE else [cell.strip() for cell in line.split(separator)]
+
+
+def split_alone(line: str, separator: str | None = None) -> list[str]:
+    """The cells of one line, less empty ones at its end. With no separator, the one after the first cell is used."""
+    if separator is None:
+        first = None if "\t" in line else _FIRST_SEPARATOR.match(line)
+        separator = first[1] if first else "\t" if "\t" in line.strip() else WHITE_SPACE
+    try:
+        cells = split(line, separator)
+    except OpenQuoteError:
+        cells = split(line.replace('"', ""), separator)
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def parse_number(text: str) -> float:
+    """A finite number, with a decimal point or comma, or a percentage."""
+    digits = text.removesuffix("%").strip().replace("\u2212", "-")
+    if not _DECIMAL.fullmatch(digits) or not math.isfinite(value := float(digits.replace(",", "."))):
+        raise ValueError("not a number")
+    return value / 100 if text.endswith("%") else value
+
+
+def parse_count(text: str, separator: str = "\t") -> int:
+    """A whole number from 0, also as `12.0`, `1e+05` or `1,234`."""
+    if text.isdecimal() and len(text) < 13:
+        return int(text)
+    if grouped := _GROUPED.fullmatch(text):
+        decimal_marks = ".," if separator == ";" else "."
+        if grouped[1] in decimal_marks and not grouped[2] and not grouped[3]:
+            raise ValueError(f"where {grouped[1]!r} may mark either decimals or thousands")
+        text = text.removesuffix(grouped[3] or "").replace(grouped[1], "")
+    value = parse_number(text)
+    if text.endswith("%") or not value.is_integer() or not 0 <= value < MAX_COUNT:
+        raise ValueError("not a whole number from 0 to 10^12")
+    return int(value)
+
+
+def as_text_cell(text: str) -> str:
+    """Put an apostrophe before text that would pass for a formula, a comment or a missing value."""
+    return f"'{text}" if _needs_apostrophe(text) else text
+
+
+def from_text_cell(cell: str) -> str:
+    """Undo `as_text_cell`."""
+    return cell[1:] if cell.startswith("'") and _needs_apostrophe(cell[1:]) else cell
+
+
+def _needs_apostrophe(text: str) -> bool:
+    bare = text.lstrip("' \t\r\n")
+    return bare.startswith(_FORMULA_STARTS) or (bool(bare) and bare.lower() in MISSING)

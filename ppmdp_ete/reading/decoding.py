@@ -1,0 +1,72 @@
+"""From bytes to text: compression, byte-order marks, encodings and line ends."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import zlib
+from collections.abc import Callable
+from typing import IO, Any
+
+READ_ERRORS = (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError)
+SNIFFED_BYTES = 512
+
+_COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+# UTF-32's little-endian mark starts with UTF-16's, so it goes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a spreadsheet workbook or a zip archive. Save the table as tab-separated text",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the table as tab-separated text",
+    b"BCF\x02": "BCF. Turn it into VCF with `bcftools view`",
+    b"BAM\x01": "an alignment. Give the variants that were called from it",
+    b"TBI\x01": "a tabix index. Give the file that it indexes",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard. Unpack it, or use gzip",
+}
+
+
+def as_text(raw: IO[bytes], encoding: str | None) -> IO[str]:
+    """Open a seekable stream as text. Bytes that are not valid in its encoding arrive as lone surrogates."""
+    start = _peek(raw)
+    for magic, unpack in _COMPRESSIONS.items():
+        if start.startswith(magic):
+            raw = unpack(raw)
+            start = _peek(raw)
+            break
+    for magic, kind in _NOT_TEXT.items():
+        if start.startswith(magic):
+            raise OSError(f"it is {kind}")
+    return io.TextIOWrapper(raw, _evident_encoding(start) or encoding or "utf-8", errors="surrogateescape")
+
+
+def as_windows_text(line: str) -> str:
+    """Read again, as Windows-1252, a line that was not UTF-8."""
+    return line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+
+
+def _peek(stream: IO[bytes]) -> bytes:
+    start = stream.read(SNIFFED_BYTES)
+    stream.seek(0)
+    return start
+
+
+def _evident_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if even + odd:
+        raise OSError("it is not text")
+    return None

@@ -1,0 +1,49 @@
+"""Chromosome names, and the positions that characters' names hold."""
+
+import re
+from functools import lru_cache
+
+Position = tuple[str, int]
+
+_PREFIX = re.compile(r"^(chromosome|chrom|chrm(?=[\dxy])|chr)_?", re.IGNORECASE)
+_REFSEQ = re.compile(r"NC_0000([012]\d)\.\d+")
+_SYNONYMS = {"23": "X", "24": "Y", "M": "MT"}
+_VARIANT = re.compile(r"(.+):(\d{1,12}):([^:>]+>[^:]+)")
+_LABEL = re.compile(
+    r"(?<![A-Z0-9])(?P<prefix>chr)?(?P<chromosome>\d{1,2}|X|Y)(?:\.0(?=,))?[:._,-]"
+    r"(?P<position>\d{1,12})(?!\d)(?P<alleles>[:._,-][ACGT]+[:._,>/-][ACGT]+)?",
+    re.IGNORECASE | re.ASCII,
+)
+
+
+@lru_cache(maxsize=4096)
+def chromosome_key(name: str) -> str:
+    """One spelling for a chromosome: `chr1`, `01` and `NC_000001.11` give `1`, and `chrx` gives `X`."""
+    if accession := _REFSEQ.fullmatch(name):
+        return _SYNONYMS.get(accession[1], accession[1].lstrip("0"))
+    bare = _PREFIX.sub("", name).removesuffix(".0").lstrip("0").upper() or name
+    return "MT" if bare == "M" else bare
+
+
+def lettered(chromosome: str) -> str:
+    """X and Y for the numbers 23 and 24 that some callers give them."""
+    return _SYNONYMS.get(chromosome, chromosome)
+
+
+def character_key(name: str) -> str:
+    """Equal for the names of one variant in files that spell its chromosome differently."""
+    variant = _VARIANT.fullmatch(name)
+    if variant is None or (chromosome := chromosome_key(variant[1])) == variant[1]:
+        return name
+    return f"{chromosome}:{variant[2]}:{variant[3]}"
+
+
+def position_of(name: str) -> Position | None:
+    """The position in a name such as `chr3:5000:C>T`, `3.5000.C.T`, `3_5000` or `TP53,chr17:7577018`."""
+    if variant := _VARIANT.fullmatch(name):
+        return chromosome_key(variant[1].rpartition(":")[2]), int(variant[2])
+    for label in _LABEL.finditer(name):
+        # Two small numbers alone, as in `clone_2_17`, are more likely a serial number.
+        if label["prefix"] or label["alleles"] or len(label["position"]) >= 4:
+            return chromosome_key(label["chromosome"]), int(label["position"])
+    return None

@@ -1,0 +1,112 @@
+"""Files that group characters: SPRUCE's segments, and clusters."""
+
+from collections import Counter
+from dataclasses import replace
+
+from ppmdp_ete.reading.account import counted, listed
+from ppmdp_ete.reading.genome import character_key, position_of
+from ppmdp_ete.reading.input_file import InputFile
+from ppmdp_ete.reading.merging import Merged
+from ppmdp_ete.reading.text import quoted
+
+MUTATION_COLUMN = "mutation_id|character|mutation|id"
+CLUSTER_COLUMN = "clone_id|cluster_id|cluster|clone"
+OUTLIERS = "-1"
+
+
+def apply_segments(file: InputFile, merged: Merged, sample_count: int) -> None:
+    """Give one segment to the characters that share a group on every line."""
+    rows = _identified(merged) or {str(row): row for row in range(len(merged.characters))}
+    groups: dict[int, list[tuple[int, int]]] = {}
+    lines = 0
+    for line in file.lines():
+        if not line.startswith("#"):
+            for row, group in _groups_on(file, line, rows).items():
+                groups.setdefault(row, []).append((lines, group))
+            lines += 1
+    if lines != sample_count:
+        raise file.error(
+            f"it has {counted(lines, 'line')} for {counted(sample_count, 'sample')}",
+            remedy="A segments file has one line for each sample",
+        )
+    names: dict[object, str] = {}
+    for row in range(len(merged.characters)):
+        key = tuple(groups[row]) if len(groups.get(row, ())) == lines else row
+        merged.traits[row] = replace(merged.traits_of(row), segment=names.setdefault(key, f"segment{len(names) + 1}"))
+    if absent := sum(len(groups.get(row, ())) < lines for row in range(len(merged.characters))):
+        file.assume(f"{counted(absent, 'character')} missing from a line of {file.path} got a segment each")
+
+
+def _groups_on(file: InputFile, line: str, rows: dict[str, int]) -> dict[int, int]:
+    groups: dict[int, int] = {}
+    for group, cell in enumerate(line.replace('"', "").replace(";", "\t").replace(",", "\t").split("\t")):
+        for index in cell.split():
+            if index not in rows:
+                raise file.error(
+                    f"{quoted(index)} is not the index of a character",
+                    remedy="--segments takes groups of character indices; a caller's segments go after --copy-number",
+                )
+            if groups.setdefault(rows[index], group) != group:
+                raise file.error(f"the character {index} is in two groups", remedy="Keep it in one")
+    return groups
+
+
+def apply_clusters(file: InputFile, merged: Merged) -> None:
+    """Give each character the cluster that the file names for it, and the others none."""
+    clusters = _json_clusters(file) if file.head and file.head[0].lstrip().startswith("{") else _table_clusters(file)
+    rows = _rows_by_name(list(clusters), merged)
+    if not rows:
+        raise file.error(
+            f"none of its mutations ({listed(list(clusters)[:3]) or 'it has none'}) is among the characters "
+            f"({listed(merged.characters[:3])})",
+            remedy="Give the clusters that were made from this input",
+        )
+    found = {row: clusters[name] for name, row in rows.items() if clusters[name] != OUTLIERS}
+    for row in range(len(merged.characters)):
+        merged.traits[row] = replace(merged.traits_of(row), cluster=found.get(row, ""))
+    if unknown := len(clusters) - len(rows):
+        file.assume(f"{counted(unknown, 'mutation')} of {file.path} are not among the characters")
+    if alone := len(merged.characters) - len(found):
+        file.assume(f"{file.path} gives no cluster for {counted(alone, 'character')}, or calls them outliers")
+
+
+def _identified(merged: Merged) -> dict[str, int]:
+    return {traits.identifier: row for row, traits in merged.traits.items() if traits.identifier}
+
+
+def _rows_by_name(names: list[str], merged: Merged) -> dict[str, int]:
+    known = _identified(merged) | {character_key(name): row for row, name in enumerate(merged.characters)}
+    rows = {name: known[key] for name in names if (key := character_key(name)) in known}
+    if rows:
+        return rows
+    # Each tool spells a mutation's name its own way, so fall back on positions that only one mutation has.
+    ours, theirs = [position_of(name) for name in merged.characters], [position_of(name) for name in names]
+    uses = Counter(ours + theirs)
+    at = {position: row for row, position in enumerate(ours) if position and uses[position] == 2}
+    return {name: at[position] for name, position in zip(names, theirs, strict=True) if position in at}
+
+
+def _table_clusters(file: InputFile) -> dict[str, str]:
+    if file.has_columns(CLUSTER_COLUMN, "size") and not file.has_columns(MUTATION_COLUMN):
+        raise file.error("it lists clusters without their mutations", remedy="Give PyClone's loci.tsv")
+    clusters: dict[str, str] = {}
+    for row in file.table(MUTATION_COLUMN, CLUSTER_COLUMN):
+        cluster = row.get("clone_id").removesuffix(".0") or OUTLIERS
+        _assign(file, clusters, row.text("mutation_id"), cluster)
+    return clusters
+
+
+def _json_clusters(file: InputFile) -> dict[str, str]:
+    groups = file.json().get("clusters")
+    if not groups or not isinstance(groups, list) or not all(isinstance(group, list) for group in groups):
+        raise file.error("it has no clusters", remedy='They are written as "clusters": [["s0", "s1"], ["s2"]]')
+    clusters: dict[str, str] = {}
+    for number, group in enumerate(groups, 1):
+        for name in group:
+            _assign(file, clusters, str(name), str(number))
+    return clusters
+
+
+def _assign(file: InputFile, clusters: dict[str, str], name: str, cluster: str) -> None:
+    if clusters.setdefault(name, cluster) != cluster:
+        raise file.error(f"{name} is in the clusters {clusters[name]} and {cluster}", remedy="Keep it in one")

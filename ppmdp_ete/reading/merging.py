@@ -1,0 +1,162 @@
+"""Putting the variant files together as one matrix of characters by samples."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+
+from ppmdp_ete.arrays import Flags, Floats, Ints
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.reading.account import Notes, counted
+from ppmdp_ete.reading.genome import character_key
+from ppmdp_ete.reading.input_file import InputFile
+from ppmdp_ete.reading.mixture import Mixture
+from ppmdp_ete.reading.samples import Samples, labelled
+from ppmdp_ete.reading.variants import Traits, Variants
+
+MAX_CELLS = 50_000_000
+NO_TRAITS = Traits()
+
+
+@dataclass
+class Merged:
+    """The variants of all files. Dictionaries are keyed by the character's row, then the sample's column."""
+
+    sources: Sequence[Variants]
+    samples: tuple[str, ...]
+    characters: list[str]
+    ref: Ints
+    alt: Ints
+    source_of: Ints
+    """For each cell the source that gave it, or -1."""
+    line_of: Ints
+    intervals: Floats | None = None
+    """Lower ends, upper ends and observed VAFs, stacked."""
+    traits: dict[int, Traits] = field(default_factory=dict)
+    mixtures: dict[int, dict[int, Mixture]] = field(default_factory=dict)
+    measurements: dict[int, dict[int, dict[str, float]]] = field(default_factory=dict)
+
+    def traits_of(self, row: int) -> Traits:
+        return self.traits.get(row, NO_TRAITS)
+
+    def source(self, row: int) -> Variants:
+        return self.sources[int(self.source_of[row].max())]
+
+    def file_at(self, row: int, column: int) -> InputFile:
+        """The file that gave a cell, set to its line."""
+        file = self.sources[int(self.source_of[row, column])]._file
+        file.line = int(self.line_of[row, column]) or None
+        return file
+
+
+def merge(sources: Sequence[Variants], samples: Samples, notes: Notes) -> Merged:
+    rows: dict[str, int] = {}
+    characters: list[str] = []
+    places = [_place(source, samples.chosen, rows, characters) for source in sources]
+    shape = len(characters), len(samples.chosen)
+    if shape[0] * shape[1] > MAX_CELLS:
+        raise InputError(
+            f"{shape[0]:,} characters in {shape[1]:,} samples pass the limit of {MAX_CELLS:,} cells",
+            remedy="Choose the samples of one tumour with --tumour",
+        )
+    ref, alt = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+    merged = Merged(sources, samples.chosen, characters, ref, alt, np.full(shape, -1, np.int32), ref.astype(np.int32))
+    for index, (row, column) in enumerate(places):
+        _enter_counts(merged, index, row, column, notes)
+        _enter_rest(merged, sources[index], row, column)
+        _enter_traits(merged, sources[index], rows)
+    if absent := int((merged.source_of < 0).sum()):
+        notes.assume(
+            f"{absent:,} of {counted(ref.size, 'pair')} of character and sample are in no file; "
+            "their counts are unknown, not zero"
+        )
+    return merged
+
+
+def _place(source: Variants, samples: Sequence[str], rows: dict[str, int], characters: list[str]) -> tuple[Ints, Ints]:
+    """The row and column of each cell of a source. The column is -1 for a sample that was not chosen."""
+    columns = {sample: column for column, sample in enumerate(samples)}
+    own_columns = [columns.get(sample, -1) for sample in labelled(source._file, source._samples).values()]
+    column = np.array(own_columns, np.int32)[np.asarray(source._sample)]
+    character = np.asarray(source._character)
+    seen = np.zeros(len(source._characters), bool)
+    seen[character[column >= 0]] = True
+    own_rows = [
+        _row(name, rows, characters) if is_seen else -1
+        for name, is_seen in zip(source._characters, seen.tolist(), strict=True)
+    ]
+    return np.array(own_rows, np.int32)[character], column
+
+
+def _row(name: str, rows: dict[str, int], characters: list[str]) -> int:
+    row = rows.setdefault(character_key(name), len(rows))
+    if row == len(characters):
+        characters.append(name)
+    return row
+
+
+def _enter_counts(merged: Merged, index: int, row: Ints, column: Ints, notes: Notes) -> None:
+    source = merged.sources[index]
+    kept = column >= 0
+    ref, alt, line = np.asarray(source._ref), np.asarray(source._alt), np.asarray(source._line)
+    if not kept.all():
+        row, column, ref, alt, line = (values[kept] for values in (row, column, ref, alt, line))
+    is_first = _first_mentions(merged, row, column)
+    first = slice(None) if is_first.all() else is_first
+    for matrix, values in ((merged.ref, ref), (merged.alt, alt), (merged.line_of, line)):
+        matrix[row[first], column[first]] = values[first]
+    merged.source_of[row[first], column[first]] = index
+    for cell in np.flatnonzero(~is_first):
+        at = int(row[cell]), int(column[cell])
+        if not source._allow_repeats or (merged.ref[at], merged.alt[at]) != (ref[cell], alt[cell]):
+            earlier = merged.file_at(*at)
+            place = f"line {earlier.line}" + ("" if earlier is source._file else f" of {earlier.path}")
+            raise InputError(
+                f"duplicate row: {merged.characters[at[0]]} in sample {merged.samples[at[1]]} is also on {place}",
+                path=source._file.path,
+                line=int(line[cell]) or None,
+                remedy="Keep one of them" + ("" if earlier is source._file else ", or name the samples with NAME=FILE"),
+            )
+    notes.skip("records that repeat an earlier one", len(set(line[~is_first].tolist())))
+
+
+def _first_mentions(merged: Merged, row: Ints, column: Ints) -> Flags:
+    order = np.arange(len(row), dtype=np.int32)
+    earliest = np.where(merged.source_of < 0, np.int32(len(row)), np.int32(-1))
+    np.minimum.at(earliest, (row, column), order)
+    return np.asarray(earliest[row, column] == order)
+
+
+def _enter_rest(merged: Merged, source: Variants, row: Ints, column: Ints) -> None:
+    for cell, interval in source._intervals.items():
+        if merged.intervals is None:
+            merged.intervals = np.full((3, *merged.ref.shape), np.nan)
+        if column[cell] >= 0:
+            merged.intervals[:, row[cell], column[cell]] = interval
+    for cell, mixture in source._mixtures.items():
+        if column[cell] >= 0:
+            merged.mixtures.setdefault(int(row[cell]), {})[int(column[cell])] = mixture
+    for cell, measurements in source._measurements.items():
+        if column[cell] >= 0:
+            merged.measurements.setdefault(int(row[cell]), {})[int(column[cell])] = measurements
+
+
+def _enter_traits(merged: Merged, source: Variants, rows: dict[str, int]) -> None:
+    for name, traits in source._traits.items():
+        if (row := rows.get(character_key(name))) is not None:
+            if (known := merged.traits.setdefault(row, traits)) is not traits:
+                for trait in fields(Traits):
+                    if getattr(known, trait.name) in (None, ""):
+                        setattr(known, trait.name, getattr(traits, trait.name))
+
+
+def measurements_of(merged: Merged, row: int) -> dict[str, tuple[float, ...]]:
+    """A character's measurements by name, each of which must be there in every sample."""
+    cells = merged.measurements[row]
+    names = dict.fromkeys(name for cell in cells.values() for name in cell)
+    for column, sample in enumerate(merged.samples):
+        if lacking := [name for name in names if name not in cells.get(column, {})]:
+            raise merged.file_at(row, min(cells)).error(
+                f"{merged.characters[row]} has no {lacking[0]} in sample {sample}", remedy="Give one for every sample"
+            )
+    return {name: tuple(cells[column][name] for column in range(len(merged.samples))) for name in names}

@@ -1,0 +1,55 @@
+"""The copy-number mixture of one locus in one sample, as a file states it."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ppmdp_ete.observations import CopyState
+from ppmdp_ete.reading.text import TextFile
+
+DIPLOID = (1, 1)
+HAPLOID = (1, 0)
+ROUNDING = 0.0101
+"""How far from 1 a sum may be: three proportions written with two decimals can miss it by 0.01."""
+NEGLIGIBLE = 1e-12
+WORTH_TELLING = 1e-4
+
+Shares = tuple[tuple[CopyState, float], ...]
+
+
+class Mixture(NamedTuple):
+    """Shares of cells by copy state; the cells not listed are normal. Build it with `InputFile.mixture`.
+
+    Attributes:
+        shares: The states with a share above 0, sorted.
+        normal: The state of normal cells, if the file gives it.
+        of_tumour_cells: The shares are of tumour cells and not of all cells, so purity scales them.
+        purity: The purity at this locus, where a file gives one for each row.
+    """
+
+    shares: Shares
+    normal: CopyState | None = None
+    of_tumour_cells: bool = False
+    purity: float | None = None
+
+
+def checked_shares(file: TextFile, pairs: Iterable[tuple[CopyState, float]], partial: bool) -> Shares:
+    shares: dict[CopyState, float] = {}
+    for state, share in pairs:
+        if not 0 <= share <= 1 + ROUNDING:
+            raise file.error(
+                f"the proportion of {state[0]}|{state[1]} is {share:g}", remedy="Proportions must be from 0 to 1"
+            )
+        if share:
+            shares[state] = shares.get(state, 0.0) + share
+    total = math.fsum(shares.values())
+    excess = max(total - 1, 0) if partial else abs(total - 1)
+    if excess > ROUNDING:
+        raise file.error(
+            f"the copy-state proportions sum to {total:g}, not 1",
+            remedy="They may sum to at most 1" if partial else "List every copy state, that of normal cells too",
+        )
+    if excess > WORTH_TELLING:
+        file.assume("copy-state proportions that missed a sum of 1 by up to 0.01 were rescaled")
+    scale = total if excess > NEGLIGIBLE else 1.0
+    return tuple(sorted((state, share / scale) for state, share in shares.items()))

@@ -1,0 +1,95 @@
+"""Writing observations as the native table, from which they read back the same."""
+
+import csv
+from collections.abc import Callable, Sequence
+from typing import TextIO
+from urllib.parse import quote
+
+import numpy as np
+
+from ppmdp_ete.arrays import Floats
+from ppmdp_ete.observations import CopyState, Observations, Segment
+from ppmdp_ete.reading.cells import as_text_cell
+from ppmdp_ete.reading.mixture import DIPLOID
+
+Column = Callable[[int], Sequence[object]]
+"""Gives a character's cells, one for each sample."""
+
+
+def write_native(observations: Observations, stream: TextIO) -> None:
+    """Write the native table. Columns beyond the first eight appear only where they have something to say."""
+    columns = _main_columns(observations) | _extra_columns(observations)
+    writer = csv.writer(stream, delimiter="\t", lineterminator="\n")
+    writer.writerow(columns)
+    for character in range(len(observations.characters)):
+        writer.writerows(zip(*(column(character) for column in columns.values()), strict=True))
+
+
+def _main_columns(data: Observations) -> dict[str, Column]:
+    samples = [as_text_cell(sample) for sample in data.samples]
+    mixtures = [_mixtures(segment) for segment in data.segments]
+    return {
+        "character": _text_column(data, lambda character: data.characters[character]),
+        "sample": lambda _: samples,
+        "ref": lambda character: data.ref[character].tolist(),
+        "alt": lambda character: data.alt[character].tolist(),
+        "vaf_low": _number_column(data, data.vaf_low),
+        "vaf_high": _number_column(data, data.vaf_high),
+        "segment": _segment_column(data, lambda segment: segment.name),
+        "copy_states": lambda character: mixtures[data.segment_of[character]],
+    }
+
+
+def _extra_columns(data: Observations) -> dict[str, Column]:
+    columns: dict[str, Column] = {}
+    if data.vaf is not None:
+        columns["vaf"] = _number_column(data, data.vaf)
+    if any(segment.copy_states[0] != DIPLOID for segment in data.segments):
+        columns["normal_state"] = _segment_column(data, lambda segment: _state(segment.copy_states[0]))
+    if any(segment.error for segment in data.segments):
+        columns["proportion_error"] = _segment_column(data, lambda segment: str(segment.error))
+    if data.purity is not None:
+        purity = data.purity.tolist()
+        columns["purity"] = lambda _: purity
+    if data.purity_error:
+        columns["purity_error"] = _text_column(data, lambda _: str(data.purity_error))
+    if data.genes:
+        columns["gene"] = _text_column(data, lambda character: data.genes[character])
+    if data.clusters:
+        columns["cluster"] = _text_column(data, lambda character: data.clusters.get(data.characters[character], ""))
+    if data.measurements:
+        columns["measurements"] = lambda character: _measurements(data, character)
+    return columns
+
+
+def _text_column(data: Observations, text: Callable[[int], str]) -> Column:
+    return lambda character: [as_text_cell(text(character))] * len(data.samples)
+
+
+def _segment_column(data: Observations, text: Callable[[Segment], str]) -> Column:
+    return _text_column(data, lambda character: text(data.segments[data.segment_of[character]]))
+
+
+def _number_column(data: Observations, values: Floats | None) -> Column:
+    if values is None:
+        return _text_column(data, lambda _: "")
+    return lambda character: ["" if np.isnan(value) else value for value in values[character].tolist()]
+
+
+def _state(state: CopyState) -> str:
+    return f"{state[0]}|{state[1]}"
+
+
+def _mixtures(segment: Segment) -> list[str]:
+    return [
+        ";".join(f"{_state(state)}:{share}" for state, share in zip(segment.copy_states, shares, strict=True) if share)
+        for shares in segment.proportions.T.tolist()
+    ]
+
+
+def _measurements(data: Observations, character: int) -> list[str]:
+    measured = data.measurements.get(data.characters[character], {})
+    return [
+        as_text_cell(";".join(f"{quote(name)}={float(values[sample])}" for name, values in measured.items()))
+        for sample in range(len(data.samples))
+    ]

@@ -1,0 +1,209 @@
+"""`read`: from the user's files and choices to observations."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike, fspath
+from os.path import exists
+from pathlib import Path
+
+import numpy as np
+
+from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.observations import Observations, Segment
+from ppmdp_ete.plugins.readers import VariantReader
+from ppmdp_ete.reading.account import Notes
+from ppmdp_ete.reading.called_segments import SampleCalls, called_segments, match_calls
+from ppmdp_ete.reading.choices import Choices
+from ppmdp_ete.reading.copy_numbers import CopyNumbers
+from ppmdp_ete.reading.detection import assign_readers, run_reader
+from ppmdp_ete.reading.groupings import apply_clusters, apply_segments
+from ppmdp_ete.reading.input_file import InputFile
+from ppmdp_ete.reading.merging import Merged, measurements_of, merge
+from ppmdp_ete.reading.purity import Purity, given_purities
+from ppmdp_ete.reading.samples import gather_samples, labelled
+from ppmdp_ete.reading.segments import SKIPPED, SegmentBuilder
+from ppmdp_ete.reading.stated_segments import stated_segments
+from ppmdp_ete.reading.variants import Variants
+
+File = str | PathLike[str]
+Files = File | Mapping[str, File] | Iterable[File]
+Names = str | Iterable[str]
+
+
+def read(
+    *inputs: Files,
+    copy_number: Files = (),
+    segments: File | None = None,
+    clusters: File | None = None,
+    purity: Purity | None = None,
+    format: Names | None = None,
+    tumour: Names = (),
+    normal: Names = (),
+    include: Names = (),
+    sex: str | None = None,
+    proportion_error: float | None = None,
+    encoding: str | None = None,
+) -> Observations:
+    """Read the files of one tumour, detecting each one's format from its content.
+
+    Args:
+        inputs: Variant files, and any copy-number or companion files. `"NAME=FILE"` or `{name: file}` names the
+            sample of a file that holds one.
+        copy_number: Copy-number files, named likewise. They replace any copy numbers in the variant files.
+        segments: A SPRUCE segments file, which says which characters share their copy-number events.
+        clusters: Clusters from PyClone, PyClone-VI, PhyClone or Pairtree.
+        purity: One number, one for each sample in order, a mapping by sample, or a file.
+        format: The name of a reader, or one of each kind, to use in place of detection.
+        tumour: The samples to read, in this order. In a VCF these are the tumour columns.
+        normal: The normal columns of a VCF, or `"none"` if all are tumours.
+        include: Records to keep: `failed`, `germline`, `non-snv`, `multiallelic`, `uncovered`.
+        sex: `male` gives normal cells one copy of X, where the files do not say.
+        proportion_error: How far proportions and purities may be from the truth; by default it depends on the format.
+        encoding: The encoding of files that are not Unicode.
+
+    Raises:
+        InputError: A file or an argument cannot be used.
+    """
+    if proportion_error is not None and not 0 <= proportion_error <= 0.5:
+        raise InputError(f"--proportion-error is {proportion_error}", remedy="It must be from 0 to 0.5")
+    notes = Notes()
+    choices = Choices(_names(tumour), _names(normal), _names(include), sex, encoding)
+
+    def open_file(path: File, label: str | None = None) -> InputFile:
+        return InputFile(
+            Path(path).expanduser() if fspath(path).startswith("~/") else Path(path), notes, choices, label
+        )
+
+    clusters_file = None if clusters is None else open_file(clusters)
+    variants, copy_numbers = _read_files(
+        [open_file(*named) for files in inputs for named in _labelled_paths(files)],
+        [open_file(*named) for named in _labelled_paths(copy_number)],
+        _names(format or ()),
+        clusters_file,
+        notes,
+    )
+    samples = gather_samples(variants, choices, notes)
+    merged = merge(variants, samples, notes)
+    if segments is not None:
+        if copy_numbers:
+            raise InputError("--segments and copy-number files both define segments", remedy="Give only one of them")
+        apply_segments(open_file(segments), merged, len(samples.names))
+    if clusters_file is not None:
+        apply_clusters(clusters_file, merged)
+
+    calls = match_calls(copy_numbers, samples, notes) if copy_numbers else []
+    user_purity = {} if purity is None else given_purities(purity, samples, open_file)
+    file_purity = _file_purities(merged, calls, user_purity)
+    builder = SegmentBuilder(samples.chosen, file_purity, user_purity, proportion_error, choices, notes)
+    if calls and merged.mixtures:
+        notes.assume("the copy-number files replace the copy numbers in the variant files")
+    segment_of = called_segments(merged.characters, calls, builder) if calls else stated_segments(merged, builder)
+    if proportion_error is None:
+        proportion_error = max(source.error for source in [*variants, *copy_numbers])
+    return _observations(merged, builder.finish(), segment_of, file_purity | user_purity, proportion_error, notes)
+
+
+def _names(names: Names) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def _labelled_paths(files: Files) -> list[tuple[File, str | None]]:
+    if isinstance(files, Mapping):
+        return [(path, str(label)) for label, path in files.items()]
+    if not isinstance(files, str | PathLike):
+        return [named for file in files for named in _labelled_paths(file)]
+    label, _, path = fspath(files).partition("=")
+    is_labelled = label and path and "/" not in label and not exists(files)  # noqa: PTH110 - never raises
+    return [(path, label) if is_labelled else (files, None)]
+
+
+def _read_files(
+    inputs: list[InputFile], copy_number: list[InputFile], formats: Names, clusters: InputFile | None, notes: Notes
+) -> tuple[list[Variants], list[CopyNumbers]]:
+    assigned = assign_readers(inputs, copy_number, _names(formats), [clusters] if clusters and clusters.head else [])
+    copy_numbers = [
+        run_reader(file, reader, CopyNumbers) for file, reader in assigned if not isinstance(reader, VariantReader)
+    ]
+    for file in inputs:
+        file.has_copy_number_files = bool(copy_numbers)
+    variants = [run_reader(file, reader, Variants) for file, reader in assigned if isinstance(reader, VariantReader)]
+    if not variants:
+        raise InputError("no file holds variants", remedy="Give a VCF, a MAF or a table of read counts too")
+    if not any(source._characters for source in variants):
+        raise _nothing_left(variants, notes)
+    for file in (*inputs, *copy_number):
+        if str(file.path) not in notes.files and any(file in main.companions for main, _ in assigned):
+            notes.assume(f"{file.path} was not used; NAME=FILE ties it to the main file of the same NAME")
+    return variants, copy_numbers
+
+
+def _nothing_left(variants: Sequence[Variants], notes: Notes) -> InputError:
+    skipped = "; ".join(f"{count:,} {reason}" for reason, count in notes.skipped.most_common())
+    path = variants[0]._file.path if len(variants) == 1 else None
+    if not skipped:
+        return InputError("there are no variants in the input", path=path, remedy="Check that it is complete")
+    return InputError(f"no variants are left. Skipped: {skipped}", path=path)
+
+
+def _file_purities(merged: Merged, calls: Sequence[SampleCalls], user_purity: Mapping[str, float]) -> dict[str, float]:
+    purities: dict[str, float] = {}
+    for source in merged.sources:
+        names = labelled(source._file, source._samples)
+        purities |= {names[sample]: purity for sample, purity in source.purity.items() if sample in names}
+    for sample, own in zip(merged.samples, calls, strict=False):
+        if own.name in own.source.purity:
+            purities[sample] = own.source.purity[own.name]
+        elif own.source._needs_purity and sample not in purities and sample not in user_purity:
+            raise own.source._file.error(
+                f"its proportions are of tumour cells, and the purity of {sample} is unknown",
+                remedy=f"Give --purity, or {own.source._needs_purity}",
+            )
+    return purities
+
+
+def _observations(
+    merged: Merged,
+    segments: tuple[Segment, ...],
+    segment_of: Ints,
+    purity: Mapping[str, float],
+    purity_error: float,
+    notes: Notes,
+) -> Observations:
+    kept = np.flatnonzero(segment_of != SKIPPED)
+    if not len(kept):
+        raise _nothing_left(merged.sources, notes)
+    names = {row: merged.characters[row] for row in kept.tolist()}
+    # Segments go in the order of their first characters, however they were found.
+    order = list(dict.fromkeys(segment_of[kept].tolist()))
+    rank = np.zeros(len(segments), np.int64)
+    rank[order] = np.arange(len(order))
+    low, high, vaf = (_given(merged.intervals, layer, kept) for layer in range(3))
+    genes = tuple(merged.traits_of(row).gene for row in names)
+    has_purity = any(sample in purity for sample in merged.samples)
+    return Observations(
+        samples=merged.samples,
+        characters=tuple(names.values()),
+        ref=merged.ref[kept],
+        alt=merged.alt[kept],
+        segments=tuple(segments[index] for index in order),
+        segment_of=rank[segment_of[kept]],
+        vaf_low=low,
+        vaf_high=high,
+        vaf=None if low is None or high is None else _observed_vaf(vaf, low, high),
+        genes=genes if any(genes) else (),
+        purity=np.array([purity.get(sample, 1.0) for sample in merged.samples]) if has_purity else None,
+        purity_error=purity_error if has_purity else 0.0,
+        clusters={name: cluster for row, name in names.items() if (cluster := merged.traits_of(row).cluster)},
+        measurements={name: measurements_of(merged, row) for row, name in names.items() if row in merged.measurements},
+        account=notes.account(),
+    )
+
+
+def _given(intervals: Floats | None, layer: int, rows: Ints) -> Floats | None:
+    return None if intervals is None or np.isnan(intervals[layer, rows]).all() else intervals[layer, rows]
+
+
+def _observed_vaf(vaf: Floats | None, low: Floats, high: Floats) -> Floats:
+    """The VAF that came with each interval, or else the interval's middle."""
+    middle = (low + high) / 2
+    return middle if vaf is None else np.where(np.isnan(vaf), middle, vaf)

@@ -1,0 +1,63 @@
+"""The samples of a tumour, gathered from its variant files."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.reading.account import Notes, counted, listed
+from ppmdp_ete.reading.choices import Choices
+from ppmdp_ete.reading.input_file import InputFile
+from ppmdp_ete.reading.variants import Variants
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The chosen samples in order, and every sample of the files with the names that it goes by."""
+
+    chosen: tuple[str, ...]
+    names: dict[str, list[str]]
+
+
+def labelled(file: InputFile, samples: Iterable[str]) -> dict[str, str]:
+    """The name under which each of a file's samples is known: its own, or the `NAME` of `NAME=FILE`."""
+    names = {sample: sample for sample in samples}
+    if file.label is None:
+        return names
+    if len(names) > 1:
+        raise file.error(
+            f"it holds several samples ({listed(names)}), so it cannot be named {file.label}",
+            remedy=f"Leave out '{file.label}='",
+        )
+    return dict.fromkeys(names, file.label)
+
+
+def gather_samples(sources: Sequence[Variants], choices: Choices, notes: Notes) -> Samples:
+    names: dict[str, list[str]] = {}
+    first_source: dict[str, Variants] = {}
+    for source in sources:
+        for own, sample in labelled(source._file, source._samples).items():
+            names.setdefault(sample, [sample]).extend([own, source._other_names.get(own, own)])
+            if (first := first_source.setdefault(sample, source)) is not source:
+                if source._named_by_file and source._file.label is None:
+                    raise source._file.error(
+                        f"it does not name its sample, and {first._file.path} already gives the name {sample}",
+                        remedy="Name the sample of each file with NAME=FILE",
+                    )
+                notes.assume(f"several files hold the sample {sample}, and their variants were put together")
+    chosen = _choose(names, choices)
+    if left := [sample for sample in names if sample not in chosen]:
+        notes.assume(f"{counted(len(left), 'sample')} left out by --tumour or --normal: {listed(left)}")
+    return Samples(chosen, names)
+
+
+def _choose(names: dict[str, list[str]], choices: Choices) -> tuple[str, ...]:
+    chosen: list[str] = []
+    for wanted in choices.tumour:
+        found = [sample for sample, known_as in names.items() if wanted in known_as]
+        if not found:
+            raise InputError(f"--tumour names {wanted}, which no file holds", remedy=f"Choose from: {listed(names)}")
+        chosen += found
+    kept = tuple(sample for sample in dict.fromkeys(chosen or names) if sample not in choices.normal)
+    if not kept:
+        raise InputError("--normal leaves no tumour sample", remedy="Name only the normal sample with it")
+    return kept

@@ -1,0 +1,101 @@
+"""Segments for variant files that state each character's mixture themselves, or have none."""
+
+from collections.abc import Hashable, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from ppmdp_ete.arrays import Ints
+from ppmdp_ete.observations import CopyState
+from ppmdp_ete.reading.genome import position_of
+from ppmdp_ete.reading.merging import Merged
+from ppmdp_ete.reading.mixture import WORTH_TELLING, Mixture
+from ppmdp_ete.reading.segments import ALL_NORMAL, SKIPPED, SegmentBuilder
+
+
+def stated_segments(merged: Merged, builder: SegmentBuilder) -> Ints:
+    """The segment of each character, or `SKIPPED`."""
+    segment_of = np.full(len(merged.characters), SKIPPED)
+    names = _neighbour_groups(merged, builder)
+    names |= {row: traits.segment for row, traits in merged.traits.items() if traits.segment}
+    groups: dict[Hashable, list[int]] = {}
+    for row in range(len(merged.characters)):
+        groups.setdefault(names.get(row, row), []).append(row)
+    for name, rows in groups.items():
+        segment_of[rows] = _segment(merged, builder, rows, name if isinstance(name, str) else None)
+    if lacking := sum(row not in merged.mixtures and row not in merged.measurements for row in range(len(segment_of))):
+        which = "the characters" if lacking == len(segment_of) else f"{lacking:,} of the characters"
+        if not names:
+            builder.notes.assume(f"no copy numbers were given for {which}, so they are taken to have no changes")
+    return segment_of
+
+
+def _segment(merged: Merged, builder: SegmentBuilder, rows: list[int], name: str | None) -> int:
+    stated = [mixture for row in rows for mixture in merged.mixtures.get(row, {}).values()]
+    normal = _normal_state(merged, builder, rows[0], stated)
+    changed = any(state != normal for mixture in stated for state, _ in mixture.shares)
+    if not changed and name is None:
+        return builder.plain(normal)
+    found = [_common_mixture(merged, builder, rows, column, normal) for column in range(len(merged.samples))]
+    if changed and None in found:
+        if "uncovered" not in builder.choices.include:
+            builder.notes.skip(
+                "characters with a copy-number change in one sample and no copy numbers in another "
+                "(--include uncovered takes those as normal)",
+                len(rows),
+            )
+            return SKIPPED
+        builder.notes.assume("where a character has no copy numbers in a sample, it is taken to have no changes there")
+    errors = [merged.source(row).error if (own := merged.traits_of(row).error) is None else own for row in rows]
+    mixtures = [mixture or ALL_NORMAL for mixture in found]
+    return builder.add(name or merged.characters[rows[0]], mixtures, normal, max(errors))
+
+
+def _normal_state(merged: Merged, builder: SegmentBuilder, row: int, stated: Sequence[Mixture]) -> CopyState:
+    if normal := merged.traits_of(row).normal:
+        return normal
+    # Shares of all cells already hold the normal ones, whatever the chromosome.
+    position = None if stated else position_of(merged.characters[row])
+    return builder.normal_state(stated, position[0] if position else None)
+
+
+def _common_mixture(
+    merged: Merged, builder: SegmentBuilder, rows: list[int], column: int, normal: CopyState
+) -> Mixture | None:
+    stating = [row for row in rows if column in merged.mixtures.get(row, ())]
+    if not stating:
+        return None
+    first = merged.mixtures[stating[0]][column]
+    for row in stating[1:]:
+        if (other := merged.mixtures[row][column]) != first:
+            a, b = (builder.shares(mixture, column, normal) for mixture in (first, other))
+            if any(abs(a.get(state, 0) - b.get(state, 0)) > WORTH_TELLING for state in a | b):
+                raise merged.file_at(row, column).error(
+                    f"{merged.characters[row]} shares a segment with {merged.characters[stating[0]]}, "
+                    f"but their copy states differ in sample {merged.samples[column]}",
+                    remedy="Give them the same proportions, or different segments",
+                )
+    return first
+
+
+def _neighbour_groups(merged: Merged, builder: SegmentBuilder) -> dict[int, str]:
+    """Name each run of neighbours on a chromosome that have the same changed mixture in every sample."""
+    placed = sorted(
+        (position, row)
+        for row, mixtures in merged.mixtures.items()
+        if len(mixtures) == len(merged.samples)
+        and merged.source(row)._join_neighbours
+        and (position := position_of(merged.characters[row]))
+    )
+    names: dict[int, str] = {}
+    runs = groupby(placed, lambda item: (item[0][0], merged.traits_of(item[1]).normal, merged.mixtures[item[1]]))
+    for (chromosome, normal, mixtures), members in runs:
+        run = list(members)
+        normal = normal or builder.normal_state(list(mixtures.values()), None)
+        if len(run) > 1 and any(state != normal for mixture in mixtures.values() for state, _ in mixture.shares):
+            name = f"{chromosome}:{run[0][0][1]}-{run[-1][0][1]}"
+            if run[0][0] != run[-1][0]:
+                names |= {row: name for _, row in run}
+    if names:
+        builder.notes.assume("neighbouring characters with the same copy states in every sample share a segment")
+    return names

@@ -1,0 +1,145 @@
+"""Tables whose columns are found by name."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from ppmdp_ete.reading import cells
+from ppmdp_ete.reading.text import TextFile, quoted
+
+MAX_LINES_IN_CELL = 50
+MAX_HEADER_LENGTH = 100_000
+
+_PUNCTUATION = re.compile(r"[\s_.#-]+")
+
+
+def column_key(name: str) -> str:
+    """A column's name without case, spaces and joining punctuation."""
+    return _PUNCTUATION.sub("", name).casefold()
+
+
+@dataclass(frozen=True)
+class Header:
+    """One way to read one line as a header."""
+
+    line: int
+    separator: str
+    keys: tuple[str, ...]
+
+    def find(self, column: str) -> int | None:
+        """The place of the first of the names in `a|b|c` that is present."""
+        return next((self.keys.index(key) for key in map(column_key, column.split("|")) if key in self.keys), None)
+
+    def lacks(self, columns: Sequence[str]) -> list[str]:
+        return [column for column in columns if self.find(column) is None]
+
+
+def possible_headers(lines: Sequence[tuple[int, str]]) -> list[Header]:
+    return [
+        Header(number, separator, tuple(map(column_key, cells.split_alone(line, separator))))
+        for number, line in lines
+        if len(line) < MAX_HEADER_LENGTH
+        for separator in cells.SEPARATORS
+        if separator in line and not (separator == cells.WHITE_SPACE and "\t" in line)
+    ]
+
+
+class Table:
+    """The rows under a header. `column in table` tells whether an optional column is there."""
+
+    def __init__(self, file: TextFile, header: Header, columns: Sequence[str], row_names: bool) -> None:
+        self._file = file
+        self._header = header
+        self._row_names = row_names
+        self._places: dict[str, int] = {}
+        for column in columns:
+            if (place := header.find(column)) is not None:
+                if header.keys.count(header.keys[place]) > 1:
+                    file.line = header.line
+                    raise file.error(f"the column {header.keys[place]} occurs twice", remedy="Remove or rename one")
+                self._places[column.partition("|")[0]] = place
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._places
+
+    def __iter__(self) -> Iterator["Row"]:
+        width = len(self._header.keys)
+        shift = None
+        for row in self._split_lines():
+            if shift is None:
+                # R writes a name before each row and no header cell above them.
+                shift = int(self._row_names and len(row) == width + 1 and bool(row[-1]))
+            if shift:
+                del row[0]
+            if len(row) > width and any(row[width:]):
+                raise self._file.error(
+                    f"the row has {len(row)} cells and the header {width}",
+                    remedy="Remove the extra cells, or put quotes around a cell that holds the separator",
+                )
+            yield Row(self, row + [""] * (width - len(row)))
+
+    def _split_lines(self) -> Iterator[list[str]]:
+        file, header = self._file, self._header
+        lines = file.lines()
+        names: list[str] = []
+        for line in lines:
+            if file.line == header.line:
+                names = cells.split_alone(line, header.separator)
+                break
+        for line in lines:
+            if line.startswith(("#", '"#')):
+                row = cells.split_alone(line, header.separator)
+                if len(row) >= len(names) and row != names:
+                    file.skip("rows commented out with #")
+            elif (row := self._split(line, lines))[0] != names[0] or row[: len(names)] != names:
+                yield row
+
+    def _split(self, line: str, following: Iterator[str]) -> list[str]:
+        start = self._file.line
+        for _ in range(MAX_LINES_IN_CELL):
+            try:
+                return cells.split(line, self._header.separator)
+            except cells.OpenQuoteError:
+                line = " ".join([line, *islice(following, 1)])
+        self._file.line = start
+        raise self._file.error(f"a quotation mark is never closed in {quoted(line)}", remedy="Close or remove it")
+
+
+class Row:
+    """One row of a table. Columns go by the first of their names, and a bad value raises an error with its line."""
+
+    __slots__ = ("_cells", "_table")
+
+    def __init__(self, table: Table, row: list[str]) -> None:
+        self._table = table
+        self._cells = row
+
+    def has(self, column: str) -> bool:
+        """Whether the column is there and holds more than a mark for a missing value, such as `NA`."""
+        return self._cell(column).lower() not in cells.MISSING
+
+    def text(self, column: str) -> str:
+        """The text of a cell that must be filled."""
+        if not (cell := self._cell(column)):
+            raise self._table._file.error(f"{column} is empty", remedy="Fill it in, or remove the row")
+        return cells.from_text_cell(cell)
+
+    def get(self, column: str) -> str:
+        """The text of an optional cell, or "" if it is missing."""
+        return self.text(column) if self.has(column) else ""
+
+    def number(self, column: str) -> float:
+        return self._table._file.number(self._cell(column), column)
+
+    def fraction(self, column: str) -> float:
+        """A number from 0 to 1."""
+        return self._table._file.fraction(self._cell(column), column)
+
+    def count(self, column: str) -> int:
+        """A whole number from 0."""
+        return self._table._file.count(self._cell(column), column, self._table._header.separator)
+
+    def _cell(self, column: str) -> str:
+        place = self._table._places.get(column)
+        return "" if place is None else self._cells[place]

@@ -1,0 +1,147 @@
+"""The lines of a text file, and errors that say where in it they arose."""
+
+import io
+import json
+import re
+from collections.abc import Iterator
+from functools import cached_property, partial
+from itertools import islice
+from pathlib import Path
+from typing import IO, Any
+
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.reading import cells
+from ppmdp_ete.reading.account import Notes
+from ppmdp_ete.reading.decoding import READ_ERRORS, as_text, as_windows_text
+
+HEAD_LINES = 100
+MAX_LINE = 2**25
+QUOTED_LENGTH = 60
+
+_FILLED = re.compile(r'[^\s,;"\x1a]')
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_INVISIBLE = re.compile("[\ufeff\u200b]")
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message, cut short if it is long."""
+    return repr(text if len(text) <= QUOTED_LENGTH else text[:QUOTED_LENGTH] + "...")
+
+
+class TextFile:
+    """A file of text, however it was compressed and encoded.
+
+    Attributes:
+        path: Where it is.
+        line: The number of the line being read, or None. Errors name it.
+    """
+
+    def __init__(self, path: Path, notes: Notes, encoding: str | None) -> None:
+        self.path = path
+        self.line: int | None = None
+        self._notes = notes
+        self._encoding = encoding
+
+    @cached_property
+    def head(self) -> tuple[str, ...]:
+        """The first lines, for detection. Blank lines and those that start with `##` are left out."""
+        return tuple(line for _, line in self._numbered_head)
+
+    def lines(self) -> Iterator[str]:
+        """Each line that is not blank, without its line end."""
+        self._notes.files[str(self.path)] = None
+        for self.line, line in self._numbered_lines():
+            yield line
+        self.line = None
+
+    def json(self) -> dict[str, Any]:
+        """The JSON object that the file holds."""
+        self._notes.files[str(self.path)] = None
+        numbered = list(self._numbered_lines(keep_blank=True))
+        try:
+            content = json.loads("\n".join(line for _, line in numbered))
+        except (ValueError, RecursionError) as error:
+            self.line = getattr(error, "lineno", None)
+            raise self.error(f"it is not valid JSON: {getattr(error, 'msg', error)}") from None
+        if not isinstance(content, dict):
+            raise self.error("it does not hold a JSON object")
+        return content
+
+    def fields(self, line: str) -> list[str]:
+        """Split a line that has no header to go by, at tabs, commas, semicolons or white space."""
+        return cells.split_alone(line)
+
+    def number(self, text: str, what: str) -> float:
+        """Read a finite number. `what` names it in the error."""
+        try:
+            return cells.parse_number(text)
+        except ValueError as error:
+            raise self._bad_value(text, what, error, "Write a number such as 0.25") from None
+
+    def fraction(self, text: str, what: str) -> float:
+        """Read a number from 0 to 1."""
+        value = self.number(text, what)
+        if not 0 <= value <= 1:
+            raise self.error(f"{what} is {text}", remedy="It must be from 0 to 1")
+        return value
+
+    def count(self, text: str, what: str, separator: str = "\t") -> int:
+        """Read a whole number from 0."""
+        try:
+            return cells.parse_count(text, separator)
+        except ValueError as error:
+            raise self._bad_value(text, what, error, "Write a whole number in plain digits") from None
+
+    def error(self, cause: str, *, remedy: str | None = None) -> InputError:
+        """An error to raise, which names this file and the line being read."""
+        return InputError(cause, path=self.path, line=self.line, remedy=remedy)
+
+    def skip(self, reason: str) -> None:
+        """Count a record that is left out."""
+        self._notes.skip(reason)
+
+    def assume(self, assumption: str) -> None:
+        """Tell the user of an assumption. Equal ones are told once."""
+        self._notes.assume(assumption)
+
+    def _bad_value(self, text: str, what: str, error: ValueError, remedy: str) -> InputError:
+        return self.error(f"{what} is {quoted(text)}, {error}" if text else f"{what} is empty", remedy=remedy)
+
+    @cached_property
+    def _numbered_head(self) -> list[tuple[int, str]]:
+        return list(islice((item for item in self._numbered_lines() if not item[1].startswith("##")), HEAD_LINES))
+
+    @cached_property
+    def _piped(self) -> bytes:
+        # A pipe can be read only once, and both detection and reading start from the top.
+        with self.path.open("rb") as pipe:
+            start = pipe.read(MAX_LINE)
+            as_text(io.BytesIO(start), self._encoding)
+            return start + pipe.read()
+
+    def _open(self) -> IO[bytes]:
+        return self.path.open("rb") if self.path.is_file() else io.BytesIO(self._piped)
+
+    def _numbered_lines(self, keep_blank: bool = False) -> Iterator[tuple[int, str]]:
+        number = 0
+        try:
+            with self._open() as raw, as_text(raw, self._encoding) as text:
+                for number, line in enumerate(iter(partial(text.readline, MAX_LINE), ""), 1):
+                    if len(line) == MAX_LINE:
+                        raise OSError(f"line {number} is longer than the limit of {MAX_LINE:,} characters")
+                    if not line.isascii():
+                        line = self._repaired(line)
+                    if keep_blank or _FILLED.search(line):
+                        yield number, line.rstrip("\n")
+        except READ_ERRORS as error:
+            place = f" past line {number}" if number else ""
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"cannot be read{place}: {cause}", path=self.path) from None
+
+    def _repaired(self, line: str) -> str:
+        if _UNDECODED.search(line):
+            if self._encoding:
+                raise OSError(f"it is not in the encoding {self._encoding}. Give the right one with --encoding")
+            self.assume(f"{self.path} is not UTF-8 and was read as Windows-1252; --encoding names another encoding")
+            line = as_windows_text(line)
+        return _INVISIBLE.sub("", line)

@@ -1,0 +1,139 @@
+"""What a variant reader returns."""
+
+import math
+from array import array
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import repeat
+
+from ppmdp_ete.observations import CopyState
+from ppmdp_ete.reading.input_file import InputFile
+from ppmdp_ete.reading.mixture import Mixture
+from ppmdp_ete.reading.text import quoted
+
+
+@dataclass(slots=True)
+class Traits:
+    """What a file says of a character apart from its samples. Empty or None is unknown."""
+
+    gene: str = ""
+    segment: str = ""
+    cluster: str = ""
+    identifier: str = ""
+    normal: CopyState | None = None
+    error: float | None = None
+
+
+class Variants:
+    """The characters of one file. Fill it while the file is read, so that errors can name the line.
+
+    Args:
+        file: The file being read.
+        error: How far its copy-state proportions and purities may be from the truth.
+        join_neighbours: Let neighbouring characters with equal mixtures share a segment.
+        allow_repeats: Skip a record that repeats an earlier one's counts. Otherwise it is an error.
+
+    Attributes:
+        purity: The purity of each sample for which the file gives one.
+    """
+
+    def __init__(
+        self, file: InputFile, *, error: float = 0.0, join_neighbours: bool = False, allow_repeats: bool = False
+    ) -> None:
+        self.purity: dict[str, float] = {}
+        self.error = error
+        self._file = file
+        self._join_neighbours = join_neighbours
+        self._allow_repeats = allow_repeats
+        self._samples: dict[str, int] = {}
+        self._other_names: dict[str, str] = {}
+        self._named_by_file = False
+        self._characters: dict[str, int] = {}
+        self._traits: dict[str, Traits] = {}
+        # One entry a cell, in flat arrays: a genome's worth must fit in memory.
+        self._character, self._sample, self._line = array("i"), array("i"), array("i")
+        self._ref, self._alt = array("q"), array("q")
+        self._intervals: dict[int, tuple[float, float, float]] = {}
+        self._mixtures: dict[int, Mixture] = {}
+        self._measurements: dict[int, dict[str, float]] = {}
+
+    def add_sample(self, name: str | None = None, *, also: str | None = None) -> str:
+        """Declare a sample ahead of its data, to fix the order or to give a second name. None names it by the file."""
+        if name is None:
+            name, self._named_by_file = self._file.stem, True
+        if also:
+            self._other_names[name] = also
+        self._index(self._samples, name)
+        return name
+
+    def add(
+        self,
+        character: str,
+        sample: str,
+        *,
+        counts: tuple[int, int] = (0, 0),
+        interval: tuple[float, float] | None = None,
+        vaf: float | None = None,
+        mixture: Mixture | None = None,
+        measurements: Mapping[str, float] | None = None,
+    ) -> None:
+        """Add a character's data in one sample: reference and variant `counts`, a VAF `interval`, or `measurements`."""
+        cell = len(self._ref)
+        if interval is not None:
+            self._intervals[cell] = self._checked_interval(*interval, vaf)
+        if mixture is not None:
+            self._mixtures[cell] = mixture
+        if measurements:
+            if not all(map(math.isfinite, measurements.values())):
+                raise self._file.error(f"a measurement of {character} is not a finite number")
+            self._measurements[cell] = {name: float(value) for name, value in measurements.items()}
+        self.add_counts(character, (sample,), counts[:1], counts[1:])
+
+    def add_counts(self, character: str, samples: Sequence[str], ref: Sequence[int], alt: Sequence[int]) -> None:
+        """Add a character's reference and variant reads in several samples at once."""
+        if not len(samples) == len(ref) == len(alt) or min(ref) < 0 or min(alt) < 0:
+            raise self._file.error("each sample needs a reference and a variant count, neither of them negative")
+        known = self._samples
+        self._sample.extend([known[sample] if sample in known else self._index(known, sample) for sample in samples])
+        self._character.extend(repeat(self._index(self._characters, character), len(samples)))
+        self._line.extend(repeat(self._file.line or 0, len(samples)))
+        self._ref.extend(ref)
+        self._alt.extend(alt)
+
+    def describe(
+        self,
+        character: str,
+        *,
+        gene: str = "",
+        segment: str = "",
+        cluster: str = "",
+        identifier: str = "",
+        normal: CopyState | None = None,
+        error: float | None = None,
+    ) -> None:
+        """Say more of a character. `identifier` is what a segments or clusters file may call it."""
+        given = {"segment": segment, "cluster": cluster, "identifier": identifier, "normal": normal, "error": error}
+        traits = self._traits.get(character) or self._traits.setdefault(character, Traits())
+        traits.gene = traits.gene or gene
+        for trait, value in given.items():
+            if value is not None and value != "":
+                if (earlier := getattr(traits, trait)) not in (None, "", value):
+                    raise self._file.error(
+                        f"the {trait} of {character} is {value} here and {earlier} on an earlier line",
+                        remedy="Give it the same one in every sample",
+                    )
+                setattr(traits, trait, value)
+
+    def _index(self, indices: dict[str, int], name: str) -> int:
+        if name not in indices:
+            if not name or not (name.isprintable() or "".join(name.split()).isprintable()):
+                raise self._file.error(f"the name {quoted(name)} is empty or holds a control character")
+            indices[name] = len(indices)
+        return indices[name]
+
+    def _checked_interval(self, low: float, high: float, vaf: float | None) -> tuple[float, float, float]:
+        if low > high:
+            raise self._file.error(f"the VAF interval from {low:g} to {high:g} is inverted", remedy="Swap its ends")
+        if not 0 <= low <= high <= 1:
+            raise self._file.error(f"the VAF interval is from {low:g} to {high:g}", remedy="It must lie within 0 to 1")
+        return low, high, math.nan if vaf is None else vaf
