@@ -10,7 +10,7 @@ from ppmdp_ete.figures.view import TreeView, Vertex, view_of
 from ppmdp_ete.result import Result
 from ppmdp_ete.solution import Solution
 
-_BAR_WIDTH = 760
+_SHORT_BAR, _LONG_BAR = 520, 900
 _MAX_KEYS = 64
 
 
@@ -29,31 +29,32 @@ def draw_composition(view: TreeView) -> Figure:
     names = [fitted(sample, SAMPLE_NAME_WIDTH, 12) for sample in samples]
     left = MARGIN + max(text_width(name, 12) for name in names) + 10
     row = 30 if len(samples) <= 12 else 21
-    bottom, width = MARGIN + row * len(samples), left + _BAR_WIDTH + 2 * MARGIN
-    shapes = _axis(left, bottom)
+    length = _SHORT_BAR if len(view.vertices) <= 16 and len(samples) <= 6 else _LONG_BAR
+    bottom, width = MARGIN + row * len(samples), left + length + 2 * MARGIN
+    shapes = _axis(left, bottom, length)
     for column, name in enumerate(names):
         y = MARGIN + row * (column + 0.5)
         shapes.append(Group([Text(left - 10, y, name, 12, INK, "end")], samples[column]))
-        shapes += _bar(view, column, left, y, row * 0.8)
+        shapes += _bar(view, column, left, y, length, row * 0.8)
     legend = _legend(view, bottom + 30, width)
     return Figure(f"Composition of each sample in {view.title}", width, legend.bottom + MARGIN, shapes + legend.shapes)
 
 
-def _axis(left: float, bottom: float) -> list[Shape]:
+def _axis(left: float, bottom: float, length: float) -> list[Shape]:
     shapes: list[Shape] = []
     for share in (0, 0.25, 0.5, 0.75, 1):
-        x = left + _BAR_WIDTH * share
+        x = left + length * share
         shapes.append(Line([(x, bottom), (x, bottom + 5)], RULE))
         shapes.append(Text(x, bottom + 14, f"{share:.0%}", SMALL, MUTED, "middle"))
     return shapes
 
 
-def _bar(view: TreeView, column: int, x: float, y: float, height: float) -> list[Shape]:
+def _bar(view: TreeView, column: int, x: float, y: float, length: float, height: float) -> list[Shape]:
     pieces: list[Shape] = []
     # Normal cells go last, so that the tumour's share can be read off the axis.
     for vertex in (*view.vertices[1:], view.vertices[0]):
         share = vertex.clone.usage[column]
-        width = _BAR_WIDTH * share
+        width = length * share
         if share >= VISIBLE_SHARE:
             shapes: list[Shape] = [
                 Box(x, y - height / 2, max(width - 1, width / 2), height, clone_colour(vertex.number))

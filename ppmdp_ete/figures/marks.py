@@ -5,14 +5,13 @@ from math import cos, pi, sin
 
 from ppmdp_ete.figures.figure import MARGIN
 from ppmdp_ete.figures.lettering import text_width
-from ppmdp_ete.figures.palette import EVENT_KINDS, INK, MUTED, PAPER, clone_colour, event_style
+from ppmdp_ete.figures.palette import EDGE, EVENT_KINDS, INK, MUTED, PAPER, clone_colour, event_style
 from ppmdp_ete.figures.shapes import Disc, Group, Line, Point, Polygon, Shape, Text
 from ppmdp_ete.figures.view import TreeView, Vertex
 from ppmdp_ete.figures.wording import FIRM_SUPPORT, WEAK_SUPPORT
 
 SMALL = 11
 LEGEND_LINE = 19
-_EDGE_COLOUR = "#6b7685"
 _STAR = tuple(
     (sin(i * pi / 5) * (0.55 if i % 2 else 1.3), -cos(i * pi / 5) * (0.55 if i % 2 else 1.3)) for i in range(10)
 )
@@ -36,7 +35,7 @@ def clone_group(vertex: Vertex, shapes: Sequence[Shape]) -> Group:
 
 def clone_mark(number: int, x: float, y: float, radius: float) -> list[Shape]:
     label = Text(x, y, str(number) if number else "N", radius * (1.0 if number < 100 else 0.85), INK, "middle")
-    return [Disc(x, y, radius, clone_colour(number), _EDGE_COLOUR), label]
+    return [Disc(x, y, radius, clone_colour(number), EDGE), label]
 
 
 def event_mark(kind: str, x: float, y: float, radius: float = 4.5) -> Shape:
@@ -61,8 +60,8 @@ def name_colour(vertex: Vertex) -> str:
 
 def edge_line(points: Sequence[Point], support: float, *, curved: bool = False) -> Line:
     if support >= FIRM_SUPPORT:
-        return Line(points, _EDGE_COLOUR, 2.2, curved=curved)
-    return Line(points, _EDGE_COLOUR, 1.4, (6, 3) if support >= WEAK_SUPPORT else (1.5, 2.5), curved)
+        return Line(points, EDGE, 2.2, curved=curved)
+    return Line(points, EDGE, 1.4, (6, 3) if support >= WEAK_SUPPORT else (1.5, 2.5), curved)
 
 
 class Legend:

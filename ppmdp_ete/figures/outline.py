@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from ppmdp_ete.figures.figure import MARGIN
 from ppmdp_ete.figures.lettering import fitted, text_width
-from ppmdp_ete.figures.marks import SMALL, clone_group, clone_mark, edge_line, event_mark, event_marks, name_colour
-from ppmdp_ete.figures.palette import MUTED, PAPER, STRIPE
-from ppmdp_ete.figures.shapes import Box, Shape, Text
+from ppmdp_ete.figures.marks import SMALL, clone_group, clone_mark, event_mark, event_marks, name_colour
+from ppmdp_ete.figures.palette import EDGE, MUTED, PAPER, STRIPE
+from ppmdp_ete.figures.shapes import Box, Line, Shape, Text
 from ppmdp_ete.figures.view import TreeView, Vertex
 
 ROW = 26
@@ -72,13 +72,12 @@ class Outline:
         return shapes
 
     def _edges(self, vertex: Vertex, top: float) -> list[Shape]:
-        """Each edge starts where its elder sibling's turned off, so that dashes are never drawn over one another."""
         x, start = self._x[vertex.number], row_centre(top, vertex.number) + _RADIUS
         edges: list[Shape] = []
         for child in vertex.children:
             y = row_centre(top, child)
             end = [(x, y - _RADIUS)] if self._x[child] == x else [(x, y), (self._x[child] - _RADIUS, y)]
-            edges.append(edge_line([(x, start), *end], self._vertices[child].support))
+            edges.append(Line([(x, start), *end], EDGE, 1.4))
             start = y
         return edges
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from io import BytesIO
 from math import cos, radians, sin
+from typing import Literal
 
-from matplotlib import font_manager, patches, path, rc_context, style, text
+from matplotlib import font_manager, patches, path, style, text
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -17,7 +18,7 @@ _PIXELS_PER_INCH = 96
 _POINTS_PER_PIXEL = 0.75
 _MAX_PIXELS = 50e6
 _MAX_SIDE = 30_000
-_ALIGNMENT = {"start": "left", "middle": "center", "end": "right"}
+_ALIGNMENT: dict[str, Literal["left", "center", "right"]] = {"start": "left", "middle": "center", "end": "right"}
 # It comes with matplotlib, and is wider than the fonts that the layout assumes.
 _SPARE_FONT, _SPARE_FONT_SCALE = "DejaVu Sans", 0.85
 
@@ -28,7 +29,7 @@ def paint(shapes: Sequence[Shape], width: int, height: int, file_format: str) ->
     fonts = [font for font in FONTS if font in installed]
     zoom = min(3.0, (_MAX_PIXELS / (width * height)) ** 0.5, _MAX_SIDE / max(width, height))
     settings = {"font.family": [*fonts, _SPARE_FONT], "pdf.fonttype": 42, "lines.scale_dashes": False}
-    with style.context("default"), rc_context(settings):
+    with style.context(["default", settings]):
         figure = Figure(figsize=(width / _PIXELS_PER_INCH, height / _PIXELS_PER_INCH))
         to_page = Affine2D().scale(1 / width, -1 / height).translate(0, 1) + figure.transFigure
         for shape in _flattened(shapes):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 INK = "#1c2430"
 MUTED = "#5f6b7a"
+EDGE = "#6b7685"
 RULE = "#d9dee5"
 STRIPE = "#f5f7f9"
 PAPER = "#ffffff"
@@ -66,4 +67,4 @@ def heat_colour(share: float) -> str:
 
 def heat_text_colour(share: float) -> str:
     """The colour of text that reads on `heat_colour(share)`."""
-    return PAPER if share > 0.35 else INK
+    return PAPER if share > 0.33 else INK

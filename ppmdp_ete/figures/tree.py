@@ -2,12 +2,13 @@
 
 from ppmdp_ete.figures.branching import Branching
 from ppmdp_ete.figures.figure import MARGIN, Figure
-from ppmdp_ete.figures.marks import SMALL, Legend
+from ppmdp_ete.figures.lettering import fitted
+from ppmdp_ete.figures.marks import SMALL, Legend, clone_mark
 from ppmdp_ete.figures.outline import Outline, row_centre
 from ppmdp_ete.figures.palette import ALERT, MUTED, RULE
 from ppmdp_ete.figures.shapes import Box, Shape, Text
-from ppmdp_ete.figures.view import TreeView, Vertex, view_of
-from ppmdp_ete.figures.wording import FIRM_SUPPORT
+from ppmdp_ete.figures.view import TreeView, Vertex, judged_support, view_of
+from ppmdp_ete.figures.wording import FIRM_SUPPORT, percent
 from ppmdp_ete.result import Result
 from ppmdp_ete.solution import Solution
 
@@ -16,6 +17,7 @@ _MAX_BRANCHING_WIDTH = 1000
 _MAX_BRANCHING_HEIGHT = 1000
 _BAR = 70
 _SUPPORT_COLUMN = _BAR + 48
+_RIVAL_COLUMN = 240
 
 
 def tree_figure(source: Result | Solution, *, rank: int = 1) -> Figure:
@@ -32,13 +34,35 @@ def draw_tree(view: TreeView) -> Figure:
     branching = Branching(view)
     if branching.width <= _MAX_BRANCHING_WIDTH and branching.height <= _MAX_BRANCHING_HEIGHT:
         width = max(branching.width, _MIN_WIDTH)
-        return _with_legend(view, branching.draw(width), width, branching.height)
-    outline = Outline(view, details=True)
-    right, top = max(outline.right + _SUPPORT_COLUMN, _MIN_WIDTH), MARGIN + 18
-    left = right - _SUPPORT_COLUMN
-    bars = [_support_bar(view, vertex, left, row_centre(top, vertex.number)) for vertex in view.vertices]
-    shapes = [Text(left, MARGIN + 7, "edge support", SMALL, MUTED), *outline.draw(top, right, bars)]
-    return _with_legend(view, shapes, right + MARGIN, top + outline.height + 8)
+        return _with_legend(view, branching.draw(width), width, branching.height, dashes=True)
+    return _draw_rows(view)
+
+
+def _draw_rows(view: TreeView) -> Figure:
+    outline, top = Outline(view, details=True), MARGIN + 18
+    left = max(outline.right, _MIN_WIDTH - _SUPPORT_COLUMN)
+    right = left + _SUPPORT_COLUMN
+    shapes: list[Shape] = [Text(left, MARGIN + 7, "edge support", SMALL, MUTED)]
+    cells = [_support_bar(view, vertex, left, row_centre(top, vertex.number)) for vertex in view.vertices]
+    if any(map(view.other_edges, view.vertices)):
+        shapes.append(Text(right + 20, MARGIN + 7, "best other parent", SMALL, MUTED))
+        for vertex, row in zip(view.vertices, cells, strict=True):
+            row += _rival(view, vertex, right + 20, row_centre(top, vertex.number))
+        right += _RIVAL_COLUMN
+    shapes += outline.draw(top, right, cells)
+    return _with_legend(view, shapes, right + MARGIN, top + outline.height + 8, dashes=False)
+
+
+def _rival(view: TreeView, vertex: Vertex, x: float, y: float) -> list[Shape]:
+    if not (edges := view.other_edges(vertex)):
+        return []
+    parent = view.vertex_of.get(edges[0].parent)
+    name = parent.name if parent else view.event_name(edges[0].parent)
+    return [
+        *(clone_mark(parent.number, x + 8, y, 8) if parent else ()),
+        Text(x + 22, y, fitted(name, _RIVAL_COLUMN - 90, SMALL), SMALL, MUTED),
+        Text(x + _RIVAL_COLUMN - 28, y, percent(judged_support(edges[0])), SMALL, MUTED, "end"),
+    ]
 
 
 def _support_bar(view: TreeView, vertex: Vertex, x: float, y: float) -> list[Shape]:
@@ -52,10 +76,11 @@ def _support_bar(view: TreeView, vertex: Vertex, x: float, y: float) -> list[Sha
     ]
 
 
-def _with_legend(view: TreeView, shapes: list[Shape], width: float, top: float) -> Figure:
+def _with_legend(view: TreeView, shapes: list[Shape], width: float, top: float, *, dashes: bool) -> Figure:
     legend = Legend(top, width)
     legend.events(view)
-    legend.new_line()
-    legend.edges()
+    if dashes:
+        legend.new_line()
+        legend.edges()
     legend.sentence(f"Support is the {view.support_meaning}.")
     return Figure(f"Events and edge support in {view.title}", width, legend.bottom + MARGIN, shapes + legend.shapes)

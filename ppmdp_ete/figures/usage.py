@@ -6,7 +6,7 @@ from ppmdp_ete.figures.figure import MARGIN, Figure
 from ppmdp_ete.figures.lettering import fitted, text_width
 from ppmdp_ete.figures.marks import SMALL, Legend
 from ppmdp_ete.figures.outline import ROW, Outline, row_centre
-from ppmdp_ete.figures.palette import INK, RULE, heat_colour, heat_text_colour
+from ppmdp_ete.figures.palette import INK, PAPER, RULE, heat_colour, heat_text_colour
 from ppmdp_ete.figures.shapes import Box, Group, Line, Shape, Text
 from ppmdp_ete.figures.view import TreeView, Vertex, view_of
 from ppmdp_ete.figures.wording import percent
@@ -15,7 +15,7 @@ from ppmdp_ete.solution import Solution
 
 VISIBLE_SHARE = 0.0005
 SAMPLE_NAME_WIDTH = 170
-_GRID_WIDTH = 840
+_GRID_WIDTH = 810
 _NARROWEST_CELL, _NUMBERED_CELL, _WIDEST_CELL = 13, 24, 64
 _MAX_TOOLTIPS = 6000
 _SCALE = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 1.0)
@@ -42,10 +42,11 @@ def draw_usage(view: TreeView, *, cumulative: bool = False) -> Figure:
         for vertex in view.vertices
     ]
     bottom = top + outline.height
-    columns = [Line([(x, top), (x, bottom)], RULE, 0.6) for x in (left + cell * i for i in range(len(samples) + 1))]
+    grid = [Line([(x, top), (x, bottom)], RULE, 0.6) for x in (left + cell * i for i in range(len(samples) + 1))]
+    grid += [Line([(left, y), (right, y)], RULE, 0.6) for y in (top + ROW * i for i in range(len(rows) + 1))]
     width = max(right + MARGIN, 440)
     legend = _legend(view, bottom + 10, width, cumulative=cumulative)
-    shapes = [*header, *outline.draw(top, right, rows), *columns, *legend.shapes]
+    shapes = [*header, *outline.draw(top, right, rows), *grid, *legend.shapes]
     return Figure(f"Clones of {view.title} in each sample", width, legend.bottom + MARGIN, shapes)
 
 
@@ -66,12 +67,12 @@ def _header(samples: Sequence[str], left: float, cell: float) -> tuple[list[Shap
 def _cells(view: TreeView, vertex: Vertex, left: float, y: float, cell: float, *, cumulative: bool) -> list[Shape]:
     samples = view.solution.samples
     with_tips = len(samples) * len(view.vertices) <= _MAX_TOOLTIPS
-    cells: list[Shape] = []
+    cells: list[Shape] = [Box(left, y - ROW / 2, cell * len(samples), ROW, PAPER)]
     for column, share in enumerate(vertex.clone.frequency if cumulative else vertex.clone.usage):
         if share < VISIBLE_SHARE:
             continue
         x = left + cell * column
-        shapes: list[Shape] = [Box(x, y - ROW / 2 + 0.5, cell, ROW - 1, heat_colour(share))]
+        shapes: list[Shape] = [Box(x, y - ROW / 2, cell, ROW, heat_colour(share))]
         if cell >= _NUMBERED_CELL:
             number = "<1" if share < 0.005 else f"{100 * share:.0f}"
             shapes.append(Text(x + cell / 2, y, number, SMALL, heat_text_colour(share), "middle"))

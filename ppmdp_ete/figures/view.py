@@ -1,8 +1,8 @@
 """A tree prepared for display: its clones numbered, named for people, and with the support of their edges."""
 
-from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from ppmdp_ete.errors import InputError
@@ -10,7 +10,7 @@ from ppmdp_ete.figures.palette import event_style
 from ppmdp_ete.figures.wording import listing, percent, plural
 from ppmdp_ete.problem import Event
 from ppmdp_ete.result import Result
-from ppmdp_ete.solution import Clone, Solution
+from ppmdp_ete.solution import Clone, EdgeSupport, Solution
 from ppmdp_ete.space import CountKind
 
 _GENES_IN_A_CAPTION = 2
@@ -46,9 +46,7 @@ class Vertex:
 
     @property
     def support(self) -> float:
-        """The support by which the edge above is judged: weighted by likelihood where that is known."""
-        weighted = self.clone.weighted_support
-        return (self.clone.support or 0.0) if weighted is None else weighted
+        return judged_support(self.clone)
 
     @property
     def caption(self) -> str:
@@ -63,11 +61,12 @@ class Vertex:
 
 @dataclass(frozen=True, eq=False)
 class TreeView:
-    """One solution, with what only its result knows: the genes, and how its support was counted."""
+    """One solution, with what only its result knows: the genes, the other edges, and how they were counted."""
 
     solution: Solution
     genes: Mapping[str, str]
     count_kind: CountKind | None = None
+    edges_into: Mapping[Event | None, Sequence[EdgeSupport]] = field(default_factory=dict)
 
     @cached_property
     def vertices(self) -> tuple[Vertex, ...]:
@@ -86,6 +85,15 @@ class TreeView:
             below = tuple(children.get(clone.id, ()))
             vertices.append(Vertex(clone, number, parent, below, name, detail, mutations, copy_changes))
         return tuple(vertices)
+
+    @cached_property
+    def vertex_of(self) -> dict[Event | None, Vertex]:
+        return {vertex.clone.event: vertex for vertex in self.vertices}
+
+    def other_edges(self, vertex: Vertex) -> list[EdgeSupport]:
+        """The edges by which other trees reach the same event, the best supported first."""
+        drawn = self.vertices[vertex.parent or 0].clone.event
+        return [edge for edge in self.edges_into.get(vertex.clone.event, ()) if edge.parent != drawn]
 
     @cached_property
     def is_weighted(self) -> bool:
@@ -126,8 +134,20 @@ class TreeView:
         contents += [plural(len(changes), "CNA")] if changes else []
         # A few genes picked from hundreds would pass for the important ones.
         named = self.genes_of(mutations) or list(mutations) or [change.label for change in changes]
-        detail = listing(named, _GENES_IN_A_CAPTION) if len(named) <= 3 * _GENES_IN_A_CAPTION else ""
-        return " + ".join(contents), detail
+        few = len(named) <= 3 * _GENES_IN_A_CAPTION
+        return " + ".join(contents), f"{name}: {listing(named, _GENES_IN_A_CAPTION)}" if few and named else name
+
+
+def judged_support(edge: Clone | EdgeSupport) -> float:
+    """The support by which an edge is judged: weighted by likelihood where that is known."""
+    return (edge.support or 0.0) if edge.weighted_support is None else edge.weighted_support
+
+
+def _edges_by_child(result: Result) -> dict[Event | None, list[EdgeSupport]]:
+    edges: dict[Event | None, list[EdgeSupport]] = defaultdict(list)
+    for edge in sorted(result.edge_support(), key=lambda edge: (-judged_support(edge), -edge.support)):
+        edges[edge.child].append(edge)
+    return edges
 
 
 def _first_changes(clone: Clone, seen: set[str]) -> tuple[str, ...]:
@@ -150,4 +170,4 @@ def view_of(source: Result | Solution, rank: int = 1) -> TreeView:
         raise InputError("the result has no tree to draw", remedy="Its report says what did not fit")
     if not 1 <= rank <= len(source):
         raise InputError(f"there is no tree of rank {rank}", remedy=f"Give a rank from 1 to {len(source):,}")
-    return TreeView(source[rank - 1], genes_by_character(source), source.count_kind)
+    return TreeView(source[rank - 1], genes_by_character(source), source.count_kind, _edges_by_child(source))

@@ -1,32 +1,14 @@
 """How certain each edge is, and where else its clone could hang."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-
-from ppmdp_ete.figures.view import TreeView, Vertex
+from ppmdp_ete.figures.view import TreeView, Vertex, judged_support
 from ppmdp_ete.figures.wording import FIRM_SUPPORT, percent
 from ppmdp_ete.problem import Event
 from ppmdp_ete.report.markup import Html, badge, join, quiet, row, table, tag
-from ppmdp_ete.result import Result
-from ppmdp_ete.solution import EdgeSupport
 from ppmdp_ete.state_tree import state_label
-
-Parents = Mapping[Event, Sequence[EdgeSupport]]
-"""For each event the edges into it, the best supported first."""
 
 _ALTERNATIVES = 4
 _ROUNDING = 0.005
-
-
-def parents_by_event(result: Result) -> Parents:
-    parents = defaultdict(list)
-    for edge in sorted(result.edge_support(), key=lambda edge: (-_judged(edge), -edge.support)):
-        parents[edge.child].append(edge)
-    return parents
-
-
-def _judged(edge: EdgeSupport) -> float:
-    return edge.support if edge.weighted_support is None else edge.weighted_support
+_ABSENT = "Those trees leave the character out, or give it another history"
 
 
 def clone_name(vertex: Vertex) -> Html:
@@ -36,10 +18,8 @@ def clone_name(vertex: Vertex) -> Html:
 class Edges:
     """The edges of one tree, set against all the edges of the solution space."""
 
-    def __init__(self, view: TreeView, parents: Parents) -> None:
+    def __init__(self, view: TreeView) -> None:
         self._view = view
-        self._parents = parents
-        self._vertex_of = {vertex.clone.event: vertex for vertex in view.vertices}
 
     def table(self) -> Html:
         """The least certain edge comes first."""
@@ -55,30 +35,25 @@ class Edges:
         share = percent(vertex.clone.support or 0)
         if self._view.count_kind != "estimate":
             return share
-        error = next((edge.error for edge in self._edges_into(vertex) if self._is_drawn(edge, vertex)), 0.0)
+        parent = self._view.vertices[vertex.parent or 0].clone.event
+        error = next((edge.error for edge in self._view.edges_into[vertex.clone.event] if edge.parent == parent), 0.0)
         return f"{share} ± {100 * error:.1f}"
 
     def alternatives(self, vertex: Vertex) -> Html:
-        edges = self._edges_into(vertex)
-        others = [edge for edge in edges if not self._is_drawn(edge, vertex)]
+        others = self._view.other_edges(vertex)
         parts = [
-            join([self._event(edge.parent), quiet(percent(_judged(edge)))], " ") for edge in others[:_ALTERNATIVES]
+            join([self._event(edge.parent), quiet(percent(judged_support(edge)))], " ")
+            for edge in others[:_ALTERNATIVES]
         ]
         if rest := others[_ALTERNATIVES:]:
-            parts.append(quiet(f"{len(rest):,} more, {percent(sum(map(_judged, rest)))} together"))
-        if (absent := 1 - sum(map(_judged, edges))) > _ROUNDING:
-            parts.append(quiet(f"event absent or in another copy state {percent(absent)}"))
+            parts.append(quiet(f"{len(rest):,} more, {percent(sum(map(judged_support, rest)))} together"))
+        if (absent := 1 - vertex.support - sum(map(judged_support, others))) > _ROUNDING:
+            parts.append(tag("span", f"without this event {percent(absent)}", class_="quiet", title=_ABSENT))
         return tag("span", *(tag("span", part) for part in parts), class_="choices") if parts else quiet("none")
 
-    def _edges_into(self, vertex: Vertex) -> Sequence[EdgeSupport]:
-        return () if vertex.clone.event is None else self._parents.get(vertex.clone.event, ())
-
-    def _is_drawn(self, edge: EdgeSupport, vertex: Vertex) -> bool:
-        return vertex.parent is not None and edge.parent == self._view.vertices[vertex.parent].clone.event
-
     def _event(self, event: Event | None) -> Html:
-        if event is None or event in self._vertex_of:
-            return clone_name(self._vertex_of[event])
+        if event is None or event in self._view.vertex_of:
+            return clone_name(self._view.vertex_of[event])
         state = f" {state_label(event.state)}" if event.kind == "snv" else ""
         return tag("i", self._view.event_name(event) + state, title="This event is not in the tree shown")
 

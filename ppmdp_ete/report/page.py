@@ -14,7 +14,6 @@ from ppmdp_ete.figures.fit import draw_fit, fit_of
 from ppmdp_ete.figures.view import TreeView, genes_by_character, view_of
 from ppmdp_ete.figures.wording import FIRM_SUPPORT, Verdict, character_noun, listing, verdicts
 from ppmdp_ete.report.characters import character_columns, left_out_table
-from ppmdp_ete.report.edges import parents_by_event
 from ppmdp_ete.report.markup import Html, bullets, join, tag
 from ppmdp_ete.report.provenance import input_facts, parameter_facts
 from ppmdp_ete.report.slides import finder, packed_slides, slots
@@ -50,7 +49,7 @@ def render_report(result: Result) -> str:
             "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
             # No "<" is left, so no label can close the element that holds the data.
             "data": Html(json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")),
-            "verdicts": join(map(_card, [*verdicts(result, best and best.solution), *_edge_verdict(best)])),
+            "verdicts": join(map(_card, [*verdicts(result, best.solution if best else None), *_edge_verdict(best)])),
             "notes": bullets(result.notes),
             "trees": sections,
             "left_out": left_out_table(result, genes),
@@ -64,14 +63,14 @@ def render_report(result: Result) -> str:
 
 def _trees(result: Result, best: TreeView) -> tuple[Html, dict[str, Any]]:
     """The sections on the best tree, and the script's data on it and on those that follow."""
-    parents, fit = parents_by_event(result), fit_of(result, best)
+    fit = fit_of(result, best)
     errors = " After ± stands the standard error, in percentage points." if result.count_kind == "estimate" else ""
     values = {
-        **slots(best, best, parents),
+        **slots(best, best),
         "support_meaning": f"Support is the {best.support_meaning}.{errors}",
         "fit": _fill("fit.html", {"figure": Html(draw_fit(best, fit).to_svg())}) if fit else "",
     }
-    data = {"best": finder(result, best, best), "slides": packed_slides(result, best, parents)}
+    data = {"best": finder(result, best, best), "slides": packed_slides(result, best)}
     return _fill("trees.html", values), data
 
 

@@ -44,4 +44,6 @@ def _value(name: str, value: object) -> str:
         return _UNSET.get(name, "none")
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, int):
+        return f"{value:,}" if name != "seed" else str(value)
     return listing(value, _ITEMS) if isinstance(value, tuple) else str(value)

@@ -13,7 +13,7 @@ from ppmdp_ete.figures.view import TreeView
 from ppmdp_ete.figures.wording import plural
 from ppmdp_ete.problem import Event
 from ppmdp_ete.report.clones import clone_cards
-from ppmdp_ete.report.edges import Edges, Parents
+from ppmdp_ete.report.edges import Edges
 from ppmdp_ete.report.markup import Html, join
 from ppmdp_ete.result import Result
 
@@ -21,9 +21,9 @@ _MOST_TREES, _FEWEST_TREES = 20, 3
 _BUDGET = 40_000
 
 
-def slots(view: TreeView, best: TreeView, parents: Parents) -> dict[str, Html]:
+def slots(view: TreeView, best: TreeView) -> dict[str, Html]:
     """The HTML of each element that has a `data-slot`."""
-    edges = Edges(view, parents)
+    edges = Edges(view)
     return {
         "score": join([_score(view, best)]),
         "tree": Html(draw_tree(view).to_svg()),
@@ -35,10 +35,10 @@ def slots(view: TreeView, best: TreeView, parents: Parents) -> dict[str, Html]:
     }
 
 
-def packed_slides(result: Result, best: TreeView, parents: Parents) -> list[str]:
+def packed_slides(result: Result, best: TreeView) -> list[str]:
     """The trees after the best, compressed, since they are much alike inside and may never be opened."""
     views = (replace(best, solution=result[row]) for row in range(1, _tree_limit(result, best)))
-    return [_packed({"slots": slots(view, best, parents), **finder(result, view, best)}) for view in views]
+    return [_packed({"slots": slots(view, best), **finder(result, view, best)}) for view in views]
 
 
 def finder(result: Result, view: TreeView, best: TreeView) -> dict[str, Any]:

@@ -1,0 +1,165 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+
+from made_up import HOSTILE, made_up
+from ppmdp_ete import LeftOut, Options
+from ppmdp_ete.figures import composition_figure, fit_figure, tree_figure, usage_figure
+from ppmdp_ete.observations import Account
+from ppmdp_ete.report import render_report
+
+
+def clone_of(solution, name):
+    return next(clone.id[1:] for clone in solution.clones if name in dict(clone.pairs))
+
+
+def marked(page, mark):
+    return [group.get_attribute("data-clone") for group in page.locator(f"#tree g.{mark}").all()]
+
+
+def cells(page, section):
+    return [row.locator("td").all_text_contents() for row in page.locator(f"#{section} tbody tr").all()]
+
+
+def step(page, button, title):
+    page.click(button)
+    page.wait_for_selector(f"#tree-title:text-is('{title}')")
+
+
+def saved(page, name):
+    with page.expect_download() as download:
+        page.click(f"[data-save={name}]")
+    return download.value.suggested_filename, ElementTree.parse(download.value.path()).getroot()
+
+
+def words(svg):
+    return list((ElementTree.fromstring(svg) if isinstance(svg, str) else svg).itertext())
+
+
+def test_stepping_redraws_every_figure_and_each_can_be_saved(visit):
+    result = made_up(9, 3, trees=3)
+    page = visit(render_report(result))
+    assert page.is_disabled("#previous")
+    step(page, "#next", "Tree 2")
+    step(page, "#next", "Tree 3")
+    assert page.is_disabled("#next")
+    for name, draw in (("tree", tree_figure), ("usage", usage_figure), ("composition", composition_figure)):
+        file, svg = saved(page, name)
+        assert (file, words(svg)) == (f"{name}-3.svg", words(draw(result, rank=3).to_svg()))
+    page.check("#cumulative")
+    assert words(saved(page, "usage")[1]) == words(usage_figure(result, rank=3, cumulative=True).to_svg())
+    assert words(saved(page, "fit")[1]) == words(fit_figure(result).to_svg())
+    for _ in range(2):
+        page.keyboard.press("ArrowLeft")
+    page.wait_for_selector("#tree-title:text-is('The best tree')")
+    assert words(saved(page, "tree")[1]) == words(tree_figure(result).to_svg())
+
+
+def test_edges_that_differ_from_the_best_tree_are_shaded(visit):
+    result = made_up(9, 3)
+    page = visit(render_report(result))
+    assert marked(page, "moved") == []
+    step(page, "#next", "Tree 2")
+    best, second = (
+        {(tree.clones[int(clone.parent[1:])].label, clone.label): clone.id[1:] for clone in tree.clones[1:]}
+        for tree in result.trees
+    )
+    assert marked(page, "moved") == [number for edge, number in second.items() if edge not in best] != []
+
+
+def test_search_follows_a_gene_from_tree_to_tree(visit):
+    result = made_up(20, 3, genes=True)
+    name = result.observations.characters[1]
+    page = visit(render_report(result))
+    page.fill("#search", "gene1")
+    assert marked(page, "match") == [clone_of(result[0], name)]
+    assert [row[:2] for row in cells(page, "characters")] == [[name, "GENE1"]]
+    assert page.locator("#fit .match").count() == 3
+    step(page, "#next", "Tree 2")
+    assert marked(page, "match") == [clone_of(result[1], name)]
+    page.fill("#search", "ene1")
+    assert len(marked(page, "match")) == 6
+    page.fill("#search", "seg4")
+    assert marked(page, "match") == [clone.id[1:] for clone in result[1].clones if clone.label.startswith("seg4 ")]
+    page.fill("#search", "BRCA2")
+    assert (marked(page, "match"), page.text_content("#found")) == ([], "Nothing has that name.")
+
+
+def test_clicking_a_clone_shows_its_card(visit):
+    result = made_up(9, 3)
+    page = visit(render_report(result))
+    page.click("#tree g[data-clone='5']")
+    assert result[0].clones[5].label in page.inner_text("aside h3:visible")
+    assert page.locator("aside [data-card]:visible").count() == 1
+
+
+def test_an_estimate_shows_its_interval_errors_and_other_parents(visit):
+    result = made_up(9, 3, tree_count=10**400, count_kind="estimate", count_interval=(10**399, 10**401))
+    page = visit(render_report(result))
+    assert "95% interval 1.00e399 to 1.00e401" in page.inner_text(".verdicts")
+    rows = cells(page, "edges")
+    assert [row[2] for row in rows] == sorted(f"{clone.support:.0%} ± 1.2" for clone in result[0].clones[1:])
+    rival = next(edge for edge in result.edges if edge.support == 0.02 and edge.parent)
+    assert any(row[0].endswith(rival.child.label) and f"{rival.parent.label} 2%" in row[3] for row in rows)
+
+
+def test_users_text_stays_text_everywhere(visit):
+    attack = "</script><img src=x onerror=alert(1)><!--$trees"
+    result = made_up(9, len(HOSTILE), name=HOSTILE.__getitem__, notes=(attack,), options=Options(require=(attack,)))
+    result.left_out = (LeftOut(attack, attack, (HOSTILE[0],)),)
+    genes = (attack,) + ("",) * (len(result.observations.characters) - 1)
+    account = Account((attack,), {attack: 2}, (attack,))
+    result.observations = replace(result.observations, genes=genes, account=account)
+    page = visit(render_report(result))
+    step(page, "#next", "Tree 2")
+    assert (page.locator("script").count(), page.locator("img").count()) == (2, 0)
+    for place in (".notes", "#left-out", "#characters", "#run", "#tree"):
+        assert attack in page.text_content(place)
+    assert all(label in page.inner_text("#run") for label in HOSTILE)
+    for label in result.observations.characters:
+        page.fill("#search", label)
+        assert marked(page, "match") == [clone_of(result[1], label)]
+
+
+def test_fifty_thousand_snvs_are_paged_filtered_and_found(visit):
+    html = render_report(result := made_up(11, 10, snvs_each=5000, genes=True))
+    assert len(html.encode()) < 4e6
+    page = visit(html)
+    assert "47,500 of 50,000" in page.inner_text(".verdicts")
+    assert "2,500 with a poor fit" in page.inner_text("#left-out")
+    page.click("#later")
+    assert page.text_content("#rows") == "26 to 50 of 50,000"
+    page.select_option("#filter", "remark")
+    assert page.text_content("#rows") == "1 to 25 of 2,500"
+    page.select_option("#filter", "")
+    page.fill("#search", "GENE49999")
+    name = result.observations.characters[-1]
+    assert cells(page, "characters")[0][:5] == [name, "GENE49999", "diploid", clone_of(result[0], name), "0.90"]
+
+
+def test_without_a_tree_the_reasons_remain(visit):
+    result = replace(made_up(3, 2), trees=[], tree_count=0, left_out=(LeftOut("m1", "its VAF is too high"),))
+    page = visit(render_report(result))
+    assert page.locator("svg").count() == 0
+    assert not page.is_visible("#next")
+    page.fill("#search", "m1")
+    assert "its VAF is too high" in page.text_content("#found")
+    assert cells(page, "left-out") == [["1 left out", "m1", "its VAF is too high"]]
+
+
+def test_the_best_tree_shows_without_scripts(visit):
+    page = visit(render_report(made_up(5, 2)), java_script_enabled=False)
+    assert page.locator("svg:visible").count() == 4
+    assert page.locator("button:visible").count() == 0
+
+
+@pytest.mark.parametrize("width", [400, 1024, 1360])
+def test_a_large_result_never_widens_the_page(visit, width):
+    result = made_up(60, 30, name=("A_long_name_" * 8 + "{}").format)
+    page = visit(render_report(result), viewport={"width": width, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_the_largest_result_makes_a_file_of_reasonable_size():
+    assert len(render_report(made_up(256, 90, trees=5)).encode()) < 5e6
