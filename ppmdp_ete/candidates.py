@@ -48,7 +48,9 @@ def character_problem(
         except (Incompatible, TooComplex) as reason:
             incompatible.append(LeftOut(name, str(reason)))
     _check_required(options.require, incompatible)
-    problem = Problem(observations.samples, tuple(builder.events), tuple(characters), builder.capacity, options.tolerance)
+    problem = Problem(
+        observations.samples, tuple(builder.events), tuple(characters), builder.capacity, options.tolerance
+    )
     return problem, tuple(incompatible)
 
 
@@ -112,7 +114,9 @@ class CandidateBuilder:
         subject = f"its copy states {states}" if is_snv else "its measurements"
         return "; ".join([f"no model in use ({models}) has a state tree for {subject}", *self.proposer.faults.values()])
 
-    def _snv_candidates(self, name: str, segment: Segment, trees: list[StateTree], vaf: VafIntervals) -> list[Candidate]:
+    def _snv_candidates(
+        self, name: str, segment: Segment, trees: list[StateTree], vaf: VafIntervals
+    ) -> list[Candidate]:
         if not trees:
             return []
         geometry = SnvGeometry.stacked(trees, segment)
@@ -124,7 +128,12 @@ class CandidateBuilder:
         if not len(fitting):
             raise Incompatible(self._nearest_miss(geometry, vaf, miss))
         weight = 1 / (np.maximum(vaf.variance, 1e-12) * np.maximum(geometry.copies, 1e-6) ** 2)
-        rows = np.stack(np.broadcast_arrays(low.clip(least, most), high.clip(least, most), geometry.frequency(vaf.observed), weight), 1)
+        rows = np.stack(
+            np.broadcast_arrays(
+                low.clip(least, most), high.clip(least, most), geometry.frequency(vaf.observed), weight
+            ),
+            1,
+        )
         return [self._snv_candidate(name, segment, trees[index], rows[index]) for index in fitting]
 
     def _snv_candidate(self, name: str, segment: Segment, tree: StateTree, snv_rows: Floats) -> Candidate:

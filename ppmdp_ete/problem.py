@@ -7,6 +7,7 @@ from ppmdp_ete.arrays import Floats
 from ppmdp_ete.state_tree import State, StateTree
 
 MAX_CHARACTERS = 2000
+MAX_VERTICES = 2048
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,10 @@ class Tree(NamedTuple):
         """Equal for equal solutions."""
         return np.concatenate([self.choices, self.parents]).astype(np.int32).tobytes()
 
+    def character_set(self, *, single_founder: bool) -> CharacterSet:
+        founder = int(np.flatnonzero(self.parents == ROOT)[0]) if single_founder else None
+        return CharacterSet(tuple(np.flatnonzero(self.choices != ABSENT).tolist()), founder)
+
     def children(self) -> defaultdict[int, list[int]]:
         """The events below each event, and below ROOT."""
         children = defaultdict(list)
@@ -58,6 +62,10 @@ class Trees:
         parents = np.array([tree.parents for tree in trees], np.int32).reshape(len(trees), len(problem.events))
         return cls(choices, parents)
 
+    @classmethod
+    def joined(cls, parts: Sequence[Trees]) -> Trees:
+        return cls(np.concatenate([part.choices for part in parts]), np.concatenate([part.parents for part in parts]))
+
     def __len__(self) -> int:
         return len(self.choices)
 
@@ -69,6 +77,15 @@ class Trees:
 
     def take(self, rows: Ints | slice) -> Trees:
         return Trees(self.choices[rows], self.parents[rows])
+
+    def first_occurrences(self, most: int | None = None) -> Ints:
+        """The rows that repeat no earlier one, or the first `most` of them."""
+        rows: dict[bytes, int] = {}
+        for row, tree in enumerate(self):
+            if len(rows) == most:
+                break
+            rows.setdefault(tree.key, row)
+        return np.array(list(rows.values()), np.int64)
 
 
 @dataclass(frozen=True)
@@ -130,7 +147,7 @@ def support_matrix(edges: Sequence[EdgeCount], count: int, events: int) -> Float
     return shares
 
 
-def representativeness(trees: Trees, shares: Floats) -> Floats:
-    """For each tree, the mean number of edges that it shares with a solution."""
+def representativeness(trees: Trees, shares: Floats | Ints) -> Floats:
+    """For each tree, the mean number of edges that it shares with a solution; with edge counts, the total."""
     scores: Floats = shares[trees.parents, np.arange(shares.shape[1])].sum(axis=1)
     return scores

@@ -66,7 +66,9 @@ class StateTree:
     @property
     def edges(self) -> tuple[tuple[State, State], ...]:
         """The `(parent, child)` pairs."""
-        return tuple((self.states[parent], state) for parent, state in zip(self.parents[1:], self.states[1:], strict=True))
+        return tuple(
+            (self.states[parent], state) for parent, state in zip(self.parents[1:], self.states[1:], strict=True)
+        )
 
     @cached_property
     def descendants(self) -> tuple[frozenset[int], ...]:

@@ -99,7 +99,9 @@ def copy_trees(states: Sequence[CopyState]) -> Iterator[CopyTree]:
     """Every tree on the copy states, from the first, in which no lost allele comes back."""
     # Unphased callers put the major allele first, so a state the other way round shows that alleles have identities.
     phased = any(x < y for x, y in states)
-    choices = [[other for other in states if other != state and matchings(other, state, phased)] for state in states[1:]]
+    choices = [
+        [other for other in states if other != state and matchings(other, state, phased)] for state in states[1:]
+    ]
     for parents in product(*choices):
         parent_of = dict(zip(states[1:], parents, strict=True))
         if all(_reaches_root(state, parent_of) for state in parent_of):

@@ -197,7 +197,12 @@ class _Builder:
             return node.slot, node.event, node.above, node.kin, *(bound.tobytes() for bound in node.bounds)
         # Its bounds follow from the shared events below it, though their last bits may depend on the order of a sum.
         below = (candidate.events[other - 1] for other in candidate.state_tree.descendants[state])
-        return node.event, node.above, node.kin, frozenset(event for event in below if self.problem.events[event].shared)
+        return (
+            node.event,
+            node.above,
+            node.kin,
+            frozenset(event for event in below if self.problem.events[event].shared),
+        )
 
     def tables(self) -> Tables:
         slots, branches = np.zeros(len(self.slots), SLOT), []

@@ -33,7 +33,9 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     row, block = (context.cast(builder, arguments[i], signature.args[i], types.intp) for i in (1, 2))
     blocks = cgutils.unpack_tuple(builder, array.shape)[1]
-    return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [builder.add(builder.mul(row, blocks), block)])
+    return builder.gep(
+        builder.bitcast(array.data, _VECTOR.as_pointer()), [builder.add(builder.mul(row, blocks), block)]
+    )
 
 
 def _load(_: Any, array: Any, row: Any, block: Any) -> Any:

@@ -76,7 +76,14 @@ def _hold_relations(tables: Tables, work: Work, row: Array, position: int) -> No
 
 @inlined
 def _pick_way(
-    tables: Tables, query: Query, work: Work, row: Array, options: tuple[int, int], moves: Moves, index: int, ways: Array
+    tables: Tables,
+    query: Query,
+    work: Work,
+    row: Array,
+    options: tuple[int, int],
+    moves: Moves,
+    index: int,
+    ways: Array,
 ) -> None:
     first, stop, pick = 0, ENDLESS, 0
     # A second listing is needed only when the way picked lies past the first window.

@@ -53,7 +53,9 @@ def list_ways(tables: Tables, query: Query, work: Work, row: Array, options: tup
 
 
 @inlined
-def _list_parents(tables: Tables, query: Query, work: Work, row: Array, option: int, listing: Listing, seen: int) -> int:
+def _list_parents(
+    tables: Tables, query: Query, work: Work, row: Array, option: int, listing: Listing, seen: int
+) -> int:
     rule = tables.options[option]
     parent = work.position[rule.above]
     end = row[parent].end

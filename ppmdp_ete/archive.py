@@ -1,0 +1,66 @@
+"""Dataclasses on disk: a zip file of their fields as JSON and their arrays as raw bytes. Loading runs no code."""
+
+import json
+import math
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, get_origin
+
+import cattrs
+import numpy as np
+from numpy.lib.format import descr_to_dtype, dtype_to_descr
+
+from ppmdp_ete.state_tree import State
+
+Stored = TypeVar("Stored")
+
+FIELDS, ARRAYS = "fields.json", "arrays.bin"
+DAMAGE = (zipfile.BadZipFile, zipfile.zlib.error, EOFError, KeyError, TypeError, ValueError)  # type: ignore[attr-defined]
+"""What reading a damaged archive can raise."""
+
+
+def _is_array(hint: Any) -> bool:
+    hint = getattr(get_origin(hint) or hint, "__value__", hint)
+    return (get_origin(hint) or hint) is np.ndarray
+
+
+def encode(value: object) -> tuple[bytes, bytes]:
+    """The JSON of a dataclass, and the bytes of the arrays that it points into."""
+    blob = bytearray()
+
+    def plain(item: Any) -> Any:
+        if isinstance(item, np.generic):
+            return item.item()
+        if not isinstance(item, np.ndarray):
+            raise TypeError(f"a {type(item).__name__} cannot be stored")
+        entry = {"dtype": dtype_to_descr(item.dtype), "shape": item.shape, "offset": len(blob)}
+        blob.extend(item.tobytes() + bytes(-item.nbytes % 8))
+        return entry
+
+    fields = json.dumps(cattrs.Converter().unstructure(value), default=plain, separators=(",", ":"))
+    return fields.encode(), bytes(blob)
+
+
+def write(path: Path, value: object) -> None:
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in zip((FIELDS, ARRAYS), encode(value), strict=True):
+            # A bare ZipInfo has a fixed date, so equal results are equal files.
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
+
+
+def read(path: Path, kind: type[Stored], check: Callable[[Any], None] = lambda fields: None) -> Stored:
+    """`check` sees the raw fields first, and may refuse or migrate them."""
+    with zipfile.ZipFile(path) as archive:
+        fields, blob = json.loads(archive.read(FIELDS)), bytearray(archive.read(ARRAYS))
+    check(fields)
+
+    def array(entry: dict[str, Any], _: object) -> Any:
+        descr = entry["dtype"]
+        dtype = descr_to_dtype(descr if isinstance(descr, str) else [tuple(field) for field in descr])
+        return np.frombuffer(blob, dtype, math.prod(entry["shape"]), entry["offset"]).reshape(entry["shape"])
+
+    converter = cattrs.Converter(detailed_validation=False)
+    converter.register_structure_hook_func(_is_array, array)
+    converter.register_structure_hook(State, lambda state, _: state if isinstance(state, str) else tuple(state))
+    return converter.structure(fields, kind)

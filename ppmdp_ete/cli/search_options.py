@@ -1,0 +1,89 @@
+"""The flags that say which solutions to find and what to spend on it. Their names are the keywords of `solve`."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import click
+
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.options import Options
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+CONNECT_SECONDS = 15
+
+
+def _whole_number(text: str) -> int:
+    """Takes 1e9 too."""
+    try:
+        return int(float(text)) if "e" in str(text).lower() else int(text)
+    except OverflowError:
+        raise ValueError(f"{text} is too large") from None
+
+
+def _option(flag: str, help: str, **settings: Any) -> Callable[[Any], Any]:
+    default = getattr(Options, flag.removeprefix("--").replace("-", "_"))
+    return click.option(
+        flag, default=default, show_default=bool(default) or default is not False, help=help, **settings
+    )
+
+
+_OPTIONS = [
+    click.option("--maximal", is_flag=True, help="Report every tree that no character can join, not only the largest."),
+    click.option("--single-founder", is_flag=True, help="Allow only trees with one founding clone."),
+    click.option("--require", multiple=True, metavar="CHARACTER", help="A character that every tree must hold."),
+    _option("--keep", "The most trees to store.", type=_whole_number, metavar="N"),
+    _option(
+        "--count",
+        "Count, estimate, or estimate only past the budget.",
+        type=click.Choice(["auto", "exact", "estimate"]),
+    ),
+    _option("--max-steps", "The budget of each stage, in search steps.", type=_whole_number, metavar="N"),
+    _option("--tolerance", "Slack in comparisons of frequencies.", type=float),
+    _option("--engine", "The compiled search, or the paper's algorithm.", type=click.Choice(["compiled", "reference"])),
+    _option("--seed", "Seeds all sampling.", type=int, metavar="N"),
+    click.option("--threads", type=int, metavar="N", help="Threads to search on.  [default: every core]"),
+    click.option("--time-limit", type=float, metavar="SECONDS", help="Stop with what is found, and keep a checkpoint."),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address or scheduler file."),
+    click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors."),
+]
+
+
+def search_options(command: Command) -> Command:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+class _Echo(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage(), err=True)
+
+
+def show_messages(*, quiet: bool) -> None:
+    """Print what the package logs, such as that it is compiling or resuming."""
+    logger = logging.getLogger("ppmdp_ete")
+    logger.handlers = [_Echo()]
+    logger.setLevel(logging.WARNING if quiet else logging.INFO)
+
+
+@contextmanager
+def dask_client(scheduler: str | None) -> Iterator[Any]:
+    if scheduler is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask", remedy="Install it with `pip install distributed`") from None
+    try:
+        place = {"scheduler_file" if scheduler.endswith(".json") else "address": scheduler}
+        client = Client(**place, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {scheduler} ({error})", remedy="Check that it is running"
+        ) from None
+    with client:
+        yield client

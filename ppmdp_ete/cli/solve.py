@@ -1,0 +1,52 @@
+"""`ppmdp solve`."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ppmdp_ete.cli.input_options import input_options, read_input
+from ppmdp_ete.cli.model_options import model_options
+from ppmdp_ete.cli.search_options import dask_client, search_options, show_messages
+from ppmdp_ete.errors import InputError
+
+INTERRUPTED = 130
+
+
+@click.command("solve", short_help="Find the trees that explain one tumour.")
+@click.option(
+    "-o", "--output", required=True, type=click.Path(path_type=Path), metavar="DIR", help="The result folder."
+)
+@input_options
+@model_options
+@search_options
+def command(output: Path, scheduler: str | None, quiet: bool, **options: Any) -> None:
+    """Find the trees that explain one tumour, and write them with a summary and a report.
+
+    A run that was stopped goes on from its checkpoint in DIR when the same command is run again.
+    """
+    from ppmdp_ete.figures.text import closing_lines
+    from ppmdp_ete.reading.account import account_lines
+    from ppmdp_ete.search.runtime import catching_interrupts
+    from ppmdp_ete.solving import solve
+
+    show_messages(quiet=quiet)
+    check_writable(output)
+    observations = read_input(options)
+    if not quiet:
+        click.echo("\n".join(account_lines(observations)), err=True)
+    with dask_client(scheduler) as client, catching_interrupts() as interrupted:
+        result = solve(observations, checkpoint=output, client=client, progress=not quiet, **options)
+        paths = result.save(output)
+        status = INTERRUPTED if interrupted.is_set() else 0
+    if not quiet:
+        click.echo("\n".join([*closing_lines(result), "", *(f"Wrote {path}" for path in paths)]))
+    raise click.exceptions.Exit(status)
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse before the search, not after it."""
+    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    if not existing.is_dir() or not os.access(existing, os.W_OK | os.X_OK):
+        raise InputError("this is not a folder that can be written to", path=existing, remedy="Give another with -o")

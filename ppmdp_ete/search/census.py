@@ -1,0 +1,130 @@
+"""Finds the size and the edges of a space, by counting or by estimating, and the trees to keep."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ppmdp_ete.arrays import Ints
+from ppmdp_ete.search import estimation
+from ppmdp_ete.search.climbing import climb, most_representative
+from ppmdp_ete.search.filters import is_filtered
+from ppmdp_ete.search.kernel.layout import ENDLESS
+from ppmdp_ete.search.moves import STUCK, Stuck
+from ppmdp_ete.search.passes import Pass, run_pass
+from ppmdp_ete.search.run import OUT_OF_STEPS, Run
+from ppmdp_ete.search.sampling import Family, families
+from ppmdp_ete.search.tally import Tally, summed_edges
+from ppmdp_ete.space import CharacterSet, EdgeCount, Trees, representativeness, support_matrix
+
+TRIAL_STEPS = 30_000_000
+"""Counting goes on this long before the size of the space is gauged."""
+BEST_SHARE = 5
+"""One in this many of the kept trees is kept for being among the best, and the others as a fair sample."""
+
+
+@dataclass(frozen=True, eq=False)
+class Census:
+    """An estimate if it has an `interval`, else a count, which is a lower bound if something `cut_short` the pass."""
+
+    count: int
+    edges: tuple[EdgeCount, ...]
+    sample: Trees
+    best: Trees
+    sets: Sequence[CharacterSet]
+    best_proven: bool
+    interval: tuple[int, int] | None = None
+    cut_short: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def can_estimate(run: Run) -> bool:
+    return run.options.engine == "compiled" and not is_filtered(run.plan.problem, run.options)
+
+
+def take_census(run: Run, sets: Sequence[CharacterSet]) -> Census:
+    progress, options = run.journal.progress, run.options
+    job = Pass(run.plan, options, sets)
+    tally = progress.counting = progress.counting or Tally(options.keep)
+    if options.count == "exact" or not can_estimate(run):
+        run_pass(run, job, tally, options.max_steps)
+        return _counted(run, job, tally)
+    if options.count == "auto":
+        run_pass(run, job, tally, min(TRIAL_STEPS, options.max_steps))
+    if job.is_done(tally) or run.stopped_by:
+        return _counted(run, job, tally)
+    try:
+        return _count_or_estimate(run, job, tally) or _counted(run, job, tally)
+    except Stuck:
+        return _counted(run, job, tally, STUCK)
+
+
+def _count_or_estimate(run: Run, job: Pass, tally: Tally) -> Census | None:
+    """An estimate, or None if the tally is all there is to report."""
+    progress, options = run.journal.progress, run.options
+    grouped = families(run.plan, job.sets, options.seed)
+    estimation.run_pilot(run, grouped)
+    if run.stopped_by:
+        return None
+    expected = estimation.mean_count(progress.pilot, len(grouped))
+    if progress.counts_exactly is None:
+        # The first trees are no fair guide to the cost of all, so a near miss gets its chance.
+        progress.counts_exactly = options.count == "auto" and expected * tally.steps <= 2 * options.max_steps * (
+            tally.count + 1
+        )
+    if progress.counts_exactly:
+        run_pass(run, job, tally, options.max_steps, expected)
+        if job.is_done(tally) or run.stopped_by:
+            return None
+    return _estimated(run, job, grouped, tally)
+
+
+def _estimated(run: Run, job: Pass, grouped: Sequence[Family], tally: Tally) -> Census | None:
+    estimation.run_replicates(run, grouped)
+    found = estimation.estimate(run, len(grouped))
+    if found is None or found.interval[1] < tally.count:
+        return None
+    shares = support_matrix(found.edges, found.count, len(run.plan.problem.events))
+    best = climb(run.plan, run.options, found.sample, shares, _best_size(run))
+    notes = []
+    if found.rounds < estimation.ROUNDS:
+        notes.append(
+            f"The estimate rests on {found.rounds} of its {estimation.ROUNDS} replicates, so its interval is rough."
+        )
+    return Census(found.count, found.edges, found.sample, best, job.sets, False, found.interval, notes=notes)
+
+
+def _best_size(run: Run) -> int:
+    return -(-run.options.keep // BEST_SHARE)
+
+
+def _counted(run: Run, job: Pass, tally: Tally, cause: str | None = None) -> Census:
+    done = job.is_done(tally)
+    cut_short = None if done else run.stopped_by or cause or (STUCK if tally.stuck else OUT_OF_STEPS)
+    sets = [found for number, found in enumerate(job.sets) if not done or number in tally.counts]
+    if not tally.count:
+        nothing = Trees.of(run.plan.problem, [])
+        return Census(0, (), nothing, nothing, sets, done, cut_short=cut_short)
+    edges = summed_edges(np.concatenate(tally.edges))
+    scores = np.zeros((len(run.plan.problem.events) + 2, len(run.plan.problem.events)), np.int64)
+    scores[edges[:, 0], edges[:, 1]] = edges[:, 2]
+    sample = tally.lowest().trees
+    best, proven = most_representative(sample, scores, _best_size(run)), done
+    if done and len(sample) < tally.count:
+        best, proven = _rank(run, Pass(run.plan, run.options, sets, scores), best, scores)
+    return Census(
+        tally.count, tuple(EdgeCount(*row) for row in edges.tolist()), sample, best, sets, proven, None, cut_short
+    )
+
+
+def _rank(run: Run, job: Pass, best: Trees, scores: Ints) -> tuple[Trees, bool]:
+    """Search again for the most representative trees. Good ones to begin with let it pass over nearly all others."""
+    size = len(best)
+    if can_estimate(run):
+        best = climb(run.plan, run.options, best, scores, size)
+    progress = run.journal.progress
+    tally = progress.ranking = progress.ranking or Tally(size, -int(representativeness(best, scores)[-1]))
+    run_pass(run, job, tally, ENDLESS)
+    if tally.kept:
+        best = most_representative(Trees.joined([best, tally.lowest().trees]), scores, size)
+    return best, job.is_done(tally)

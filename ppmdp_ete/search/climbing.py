@@ -1,0 +1,55 @@
+"""Local search among solutions, by taking one vertex out and putting it back elsewhere."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete.options import Options
+from ppmdp_ete.search.filters import Filter
+from ppmdp_ete.search.kernel.layout import Query
+from ppmdp_ete.search.moves import Mover, Stuck, nth_ways
+from ppmdp_ete.search.plan import Plan
+from ppmdp_ete.space import CharacterSet, Tree, Trees, representativeness
+
+MAX_NEIGHBOURS = 20_000
+EXPANSIONS = 60
+
+
+@lru_cache(maxsize=16)
+def _query(plan: Plan, found: CharacterSet) -> Query:
+    return plan.query(found)[0]
+
+
+def neighbours_of(plan: Plan, tree: Tree, options: Options) -> Trees:
+    """The solutions one move away, with repeats and the tree itself; an even selection if they pass MAX_NEIGHBOURS."""
+    found = tree.character_set(single_founder=options.single_founder)
+    query = _query(plan, found)
+    rows = plan.row(tree, len(query.slots) + 2)[None]
+    mover = Mover(plan.tables, query, rows.shape[1])
+    try:
+        totals = mover.count(rows, query.slots, np.zeros(len(query.slots), np.int64))
+        slots, picks = nth_ways(totals, np.arange(0, totals.sum(), -(-totals.sum() // MAX_NEIGHBOURS)))
+        moved = mover.move(rows, query.slots[slots], np.zeros_like(slots), picks)
+        return Filter(plan, found, maximal=options.maximal)(moved)
+    except Stuck:
+        return Trees.of(plan.problem, [tree])
+
+
+def most_representative(trees: Trees, scores: Floats | Ints, size: int) -> Trees:
+    """The `size` distinct trees with the highest scores, in that order."""
+    order = np.argsort(-representativeness(trees, scores), kind="stable")
+    ranked = trees.take(order)
+    return ranked.take(ranked.first_occurrences(size))
+
+
+def climb(plan: Plan, options: Options, start: Trees, scores: Floats | Ints, size: int) -> Trees:
+    """The best trees that a best-first search meets. Nothing proves that there are no better ones."""
+    best, expanded = most_representative(start, scores, size), set()
+    for _ in range(EXPANSIONS):
+        tree = next((tree for tree in best if tree.key not in expanded), None)
+        if tree is None:
+            break
+        expanded.add(tree.key)
+        best = most_representative(Trees.joined([best, neighbours_of(plan, tree, options)]), scores, size)
+    return best

@@ -1,0 +1,120 @@
+"""Decides which characters can share a tree, and remembers those that cannot. Sets are bit masks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+from typing import Any
+
+from ppmdp_ete.search.listing import find_tree
+from ppmdp_ete.search.moves import STUCK, Stuck
+from ppmdp_ete.search.run import OUT_OF_STEPS, Run
+from ppmdp_ete.space import CharacterSet
+
+NO, YES, UNDECIDED = range(3)
+GLANCE_STEPS = 1_000_000
+
+
+class CutShort(Exception):
+    """The search must stop. The message names the cause."""
+
+
+class _Undecided(Exception):
+    pass
+
+
+def members(mask: int) -> Iterator[int]:
+    while mask:
+        yield (mask & -mask).bit_length() - 1
+        mask &= mask - 1
+
+
+def mask_of(characters: Iterable[int]) -> int:
+    return sum(1 << character for character in set(characters))
+
+
+class Judge:
+    """Asks the engine whether characters have a tree, within the budget. A resumed run replays the earlier answers."""
+
+    def __init__(self, run: Run, bar: Any) -> None:
+        self.run, self.bar = run, bar
+        self.progress = run.journal.progress
+        self.steps = 0
+        self.asked = 0
+
+    def spend(self, steps: int) -> None:
+        self.steps += steps
+        self.bar.update(steps)
+        if self.steps > self.run.options.max_steps:
+            raise CutShort(OUT_OF_STEPS)
+        if self.steps > self.progress.selection_steps:
+            self.progress.selection_steps = self.steps
+            if not self.run.may_go_on():
+                raise CutShort(self.run.stopped_by)
+
+    def verdict(self, mask: int, founder: int | None, *, glance: bool = False) -> int:
+        """YES or NO; or UNDECIDED, if a mere glance does not settle it."""
+        if self.asked < len(self.progress.verdicts):
+            verdict, steps = self.progress.verdicts[self.asked]
+            self.steps += steps
+        else:
+            start = self.steps
+            verdict = self._decide(CharacterSet(tuple(members(mask)), founder), glance)
+            self.progress.verdicts.append((verdict, self.steps - start))
+        self.asked += 1
+        return verdict
+
+    def _decide(self, wanted: CharacterSet, glance: bool) -> int:
+        enough = self.steps + GLANCE_STEPS + 200 * len(wanted.characters) ** 3
+
+        def spend(steps: int) -> None:
+            if not glance:
+                self.spend(steps)
+                return
+            # A glance ends by itself, so that even a run out of time or steps finds some tree.
+            if self.steps > enough:
+                raise _Undecided
+            self.steps += steps
+
+        try:
+            return NO if find_tree(self.run.plan, wanted, self.run.options, spend) is None else YES
+        except _Undecided:
+            return UNDECIDED
+        except Stuck:
+            if glance:
+                return UNDECIDED
+            raise CutShort(STUCK) from None
+
+
+class Conflicts:
+    """Minimal sets that have no tree. With a founding event they hold given `carrier`, a character that has it."""
+
+    def __init__(self, judge: Judge, rivals: list[int], founder: int | None = None, carrier: int = 0) -> None:
+        self.judge = judge
+        self.rivals = rivals
+        """For each character, those that it cannot share a tree with."""
+        self.joint: list[int] = []
+        """The other conflicts."""
+        self.founder, self.carrier = founder, carrier
+
+    def learn_pairs(self) -> None:
+        for first, second in combinations(range(len(self.rivals)), 2):
+            if not self.has_tree(1 << first | 1 << second):
+                self.rivals[first] |= 1 << second
+                self.rivals[second] |= 1 << first
+
+    def has_tree(self, mask: int) -> bool:
+        return self.judge.verdict(mask | self.carrier, self.founder) == YES
+
+    def learn_from(self, mask: int) -> int:
+        """Shrink a set that has no tree to a conflict, and remember it."""
+        conflict = mask & ~self.carrier
+        for character in members(conflict):
+            smaller = conflict & ~(1 << character)
+            if (smaller or self.carrier) and self.judge.verdict(
+                smaller | self.carrier, self.founder, glance=True
+            ) == NO:
+                conflict = smaller
+            self.judge.spend(0)
+        self.joint.append(conflict)
+        return conflict

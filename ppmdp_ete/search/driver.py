@@ -1,0 +1,149 @@
+"""The search from start to end: choose the character sets, take the census, and say what the outcome is worth."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from ppmdp_ete.errors import InputError, PpmdpError
+from ppmdp_ete.options import Options
+from ppmdp_ete.problem import MAX_CHARACTERS, MAX_VERTICES, Problem
+from ppmdp_ete.search.census import Census, can_estimate, take_census
+from ppmdp_ete.search.climbing import most_representative, neighbours_of
+from ppmdp_ete.search.conflicts import Judge
+from ppmdp_ete.search.journal import Journal
+from ppmdp_ete.search.listing import find_tree, list_trees
+from ppmdp_ete.search.moves import STUCK, Stuck
+from ppmdp_ete.search.plan import Plan
+from ppmdp_ete.search.run import Run
+from ppmdp_ete.search.runtime import Runtime, catching_interrupts
+from ppmdp_ete.search.selection import Selection
+from ppmdp_ete.search.tally import edges_of
+from ppmdp_ete.space import CharacterSet, CountKind, EdgeCount, Space, Tree, Trees, support_matrix
+
+_plan_of = lru_cache(maxsize=1)(Plan)
+
+
+def search(problem: Problem, options: Options, runtime: Runtime) -> Space:
+    """The solutions of a problem. A run that must stop returns what it has, and its notes say so."""
+    run = _start(problem, options, runtime, Journal(runtime.checkpoint, problem, options))
+    if options.count == "estimate" and not can_estimate(run):
+        raise InputError(
+            "there is no estimate for maximal solutions, per-state intervals or the reference engine",
+            remedy="Leave out --count estimate",
+        )
+    with catching_interrupts():
+        selection = _select(run)
+        census = take_census(run, selection.sets)
+        if not census.count and selection.sets and not options.maximal:
+            census = _one_tree(run, census, selection.sets[0])
+        space = _space(run, selection, census)
+    run.journal.finish()
+    return space
+
+
+def heaviest_weight(problem: Problem, options: Options, runtime: Runtime | None = None) -> int:
+    """The greatest total weight of characters that was found to have a tree."""
+    options = replace(options, maximal=False)
+    run = _start(problem, options, runtime or Runtime(), Journal(None, problem, options))
+    return _select(run, all_sets=False).weight
+
+
+def stream(problem: Problem, sets: Sequence[CharacterSet], options: Options) -> Iterator[Tree]:
+    """Every solution on these sets once, in constant memory."""
+    try:
+        for found in sets:
+            for trees in list_trees(_plan_of(problem), found, options, lambda steps: None):
+                yield from trees
+    except Stuck:
+        raise PpmdpError(f"the solutions cannot all be listed, because of {STUCK}") from None
+
+
+def neighbours(problem: Problem, tree: Tree, options: Options | None = None) -> Trees:
+    """The other solutions that taking out one vertex and putting it back gives, with any of its state trees."""
+    near = Trees.joined([Trees.of(problem, [tree]), neighbours_of(_plan_of(problem), tree, options or Options())])
+    return near.take(near.first_occurrences()[1:])
+
+
+def _start(problem: Problem, options: Options, runtime: Runtime, journal: Journal) -> Run:
+    plan = _plan_of(problem) if len(problem.characters) <= MAX_CHARACTERS else None
+    if plan is None or len(plan.tables.slots) > MAX_VERTICES:
+        raise InputError(
+            f"the characters have more than {MAX_VERTICES:,} events in all, which is the limit",
+            remedy="Cluster them, or choose fewer",
+        )
+    return Run(plan, options, runtime, journal)
+
+
+def _select(run: Run, *, all_sets: bool = True) -> Selection:
+    with run.runtime.bar("Choosing characters", "steps") as bar:
+        selection = Selection(Judge(run, bar))
+        selection.run(all_sets=all_sets)
+    return selection
+
+
+def _one_tree(run: Run, census: Census, found: CharacterSet) -> Census:
+    """Counting stopped before its first tree. The search that chose the set found one, and finds it again."""
+    with suppress(Stuck):
+        if (tree := find_tree(run.plan, found, run.options, lambda steps: None)) is not None:
+            trees = Trees.of(run.plan.problem, [tree])
+            edges = tuple(EdgeCount(*row) for row in edges_of(trees).tolist())
+            return replace(census, count=1, edges=edges, sample=trees, best=trees)
+    return census
+
+
+def _space(run: Run, selection: Selection, census: Census) -> Space:
+    problem, progress = run.plan.problem, run.journal.progress
+    pooled = Trees.joined([census.best, census.sample])
+    kept = pooled.take(pooled.first_occurrences(run.options.keep))
+    trees = most_representative(kept, support_matrix(census.edges, census.count, len(problem.events)), len(kept))
+    row_of = {tree.key: row for row, tree in enumerate(trees)}
+    sampled = []
+    for tree in census.sample:
+        # Past the first that had to go, the sample would favour the best trees.
+        if tree.key not in row_of:
+            break
+        sampled.append(row_of[tree.key])
+
+    complete = not (selection.cut_short or census.cut_short)
+    kind: CountKind = "estimate" if census.interval else "exact" if complete else "lower bound"
+    first = [trees[0].character_set(single_founder=run.options.single_founder)] if len(trees) else []
+    stages = [progress.counting, *progress.pilot, *progress.replicates, progress.ranking]
+    return Space(
+        count=census.count,
+        count_kind=kind,
+        count_interval=census.interval,
+        largest_proven=selection.proven,
+        character_sets=tuple(census.sets),
+        edges=census.edges,
+        trees=trees,
+        sampled=np.array(sampled, np.int64),
+        representative_proven=census.best_proven and complete,
+        steps=selection.judge.steps + sum(stage.steps for stage in stages if stage is not None),
+        left_out=selection.left_out([*first, *census.sets]),
+        notes=tuple(_notes(run, selection, census, len(trees))),
+    )
+
+
+def _notes(run: Run, selection: Selection, census: Census, kept: int) -> Iterator[str]:
+    if selection.cut_short:
+        doubt = "Other sets of characters may have trees too" if selection.proven else "A tree may hold more characters"
+        yield f"The choice of characters was cut short by {selection.cut_short}. {doubt}; only the sets found are counted."
+    if census.cut_short:
+        yield (
+            f"Counting was cut short by {census.cut_short}. The count is a lower bound, and the trees and their edge "
+            "support come from the part that was searched, which is no fair sample."
+        )
+    elif census.interval:
+        yield (
+            "The count and the edge support are estimates. The trees kept are a near-uniform sample and the most "
+            "representative that a local search found."
+        )
+    elif kept < census.count:
+        best = "the most representative" if census.best_proven else "the most representative found so far"
+        yield f"Every tree was counted, and {kept:,} are kept (--keep): {best}, and a fair sample."
+    yield from census.notes
+    if run.stopped_by and run.runtime.checkpoint is not None:
+        yield f"The run was stopped by {run.stopped_by}. Run it again to go on from its checkpoint."

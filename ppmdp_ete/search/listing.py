@@ -1,0 +1,91 @@
+"""The solutions on one character set, in batches, from either engine."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ppmdp_ete.options import Options
+from ppmdp_ete.search.filters import Filter
+from ppmdp_ete.search.kernel.harvest import FIND, LIST
+from ppmdp_ete.search.kernel.layout import Query
+from ppmdp_ete.search.moves import Stuck
+from ppmdp_ete.search.plan import Plan
+from ppmdp_ete.search.units import Unit, run_slice
+from ppmdp_ete.space import ROOT, CharacterSet, Tree, Trees
+
+Spend = Callable[[int], None]
+"""Is told of the steps taken, and may end the search by raising."""
+
+SLICE_STEPS = 4_000_000
+FIRST_ATTEMPT_STEPS = 20_000
+REFERENCE_STEPS = 2000
+"""What one step of the reference engine costs, in steps of the compiled one."""
+
+
+def list_trees(plan: Plan, found: CharacterSet, options: Options, spend: Spend) -> Iterator[Trees]:
+    """Every solution once, in constant memory."""
+    sift = Filter(plan, found, maximal=options.maximal)
+    if options.engine == "reference":
+        width = len(plan.slots_of(found.characters)) + 2
+        for tree in _reference_trees(plan, found, spend):
+            yield sift(plan.row(tree, width)[None]) if sift.absent else Trees.of(plan.problem, [tree])
+        return
+    query, _ = plan.query(found)
+    unit: Unit | None = Unit.whole(query)
+    while unit is not None:
+        piece = run_slice(plan.tables, query, unit, goal=LIST, steps=SLICE_STEPS, quota=batch_size(plan))
+        if piece.stuck:
+            raise Stuck
+        unit, sift.steps = piece.rest, 0
+        yield sift(piece.rows)
+        spend(piece.steps + sift.steps)
+
+
+def batch_size(plan: Plan) -> int:
+    """Trees to list at a time. The exact test is slow, and a batch cannot be interrupted."""
+    return 64 if plan.problem.needs_exact_test else 2048
+
+
+def find_tree(plan: Plan, found: CharacterSet, options: Options, spend: Spend) -> Tree | None:
+    """Some tree on these characters, maximal or not, or None if there is none."""
+    if options.engine == "reference":
+        return next(_reference_trees(plan, found, spend), None)
+    query, _ = plan.query(found)
+    urgency = np.ones(len(plan.tables.slots))
+    allowance = FIRST_ATTEMPT_STEPS + 50 * len(query.slots) ** 2
+    # Each attempt starts afresh, with the slots that failed before taken first, and is allowed to last longer.
+    while True:
+        tree, decided = _attempt(plan, found, query, urgency, allowance, spend)
+        if decided:
+            return tree
+        allowance *= 2
+
+
+def _attempt(
+    plan: Plan, found: CharacterSet, query: Query, urgency: np.typing.NDArray[np.float64], allowance: int, spend: Spend
+) -> tuple[Tree | None, bool]:
+    unit = Unit.whole(query)
+    while allowance > 0:
+        steps = min(allowance, SLICE_STEPS)
+        piece = run_slice(plan.tables, query, unit, goal=FIND, steps=steps, quota=1, urgency=urgency)
+        sift = Filter(plan, found, maximal=False)
+        trees = sift(piece.rows) if len(piece.rows) else ()
+        spend(piece.steps + sift.steps)
+        if len(trees):
+            return trees[0], True
+        if piece.stuck:
+            raise Stuck
+        if piece.rest is None:
+            return None, True
+        unit, allowance = piece.rest, allowance - piece.steps
+    return None, False
+
+
+def _reference_trees(plan: Plan, found: CharacterSet, spend: Spend) -> Iterator[Tree]:
+    from ppmdp_ete.search.exact_test import is_feasible
+    from ppmdp_ete.search.reference import reference_trees
+
+    for tree in reference_trees(plan.problem, found.characters, lambda: spend(REFERENCE_STEPS)):
+        founded = found.founder is None or np.flatnonzero(tree.parents == ROOT).tolist() == [found.founder]
+        if founded and (not plan.problem.needs_exact_test or is_feasible(plan.problem, tree)):
+            yield tree

@@ -1,0 +1,150 @@
+"""Sequential Monte Carlo over partial trees, for spaces too large to list.
+
+A population grows by one slot at a time. All the ways of all its trees are counted, an even sample of them becomes the
+next population, and the product of the growth factors is an unbiased estimate of the count. Reinserting a vertex at
+random keeps a uniform population uniform, and is used to part the trees that have a common ancestor.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ppmdp_ete.arrays import Ints
+from ppmdp_ete.search.kernel.layout import NONE, Array, Query, root_rows
+from ppmdp_ete.search.moves import Mover, nth_ways
+from ppmdp_ete.search.plan import Plan
+from ppmdp_ete.search.tally import edges_of
+from ppmdp_ete.space import CharacterSet, Trees
+
+SCOUTS = 256
+RECOUNTED_SLOTS = 8
+FINAL_SWEEPS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """Character sets with one founder, sampled together. `schedule` has each set's slots in order, then NONE."""
+
+    query: Query
+    schedule: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Replicate:
+    """One independent estimate for one family, as a fraction, and the edges of `size` of its final trees."""
+
+    family: int
+    numerator: int
+    denominator: int
+    size: int
+    edges: Ints
+    trees: Trees
+    steps: int
+
+    @property
+    def count(self) -> Fraction:
+        return Fraction(self.numerator, self.denominator)
+
+
+@dataclass(frozen=True)
+class Draw:
+    """Grow a `population`, measure edges on `measured` of its final trees, and hand back `returned` of those."""
+
+    family: int
+    seed: tuple[int, ...]
+    population: int
+    measured: int = 0
+    returned: int = 0
+
+
+def families(plan: Plan, sets: Sequence[CharacterSet], seed: int) -> list[Family]:
+    by_founder: dict[int | None, list[CharacterSet]] = {}
+    for found in sets:
+        by_founder.setdefault(found.founder, []).append(found)
+    return [_family(plan, group, np.random.default_rng(seed)) for group in by_founder.values()]
+
+
+def _family(plan: Plan, sets: Sequence[CharacterSet], random: np.random.Generator) -> Family:
+    held = [set(found.characters) for found in sets]
+    common = set.intersection(*held)
+    query, _ = plan.query(CharacterSet(tuple(common), sets[0].founder), set.union(*held) - common)
+    member = np.zeros((len(sets), len(plan.tables.slots)), np.bool_)
+    for row, found in zip(member, sets, strict=True):
+        row[plan.slots_of(found.characters)] = True
+    order = np.array(_slot_order(plan, query, member, random))
+    own_first = np.argsort(~member[:, order], axis=1, kind="stable")[:, : member.sum(axis=1).max()]
+    return Family(query, np.where(np.take_along_axis(member[:, order], own_first, axis=1), order[own_first], NONE))
+
+
+def _slot_order(plan: Plan, query: Query, member: Array, random: np.random.Generator) -> list[int]:
+    """Fewest ways first, as a small population finds them: the tight spots come early, while mistakes are cheap."""
+    width = int(member.sum(axis=1).max()) + 2
+    mover, rows, sets = (
+        Mover(plan.tables, query, width),
+        root_rows(SCOUTS, width),
+        random.integers(len(member), size=SCOUTS),
+    )
+    gates, order = plan.tables.slots["gate"], []
+    ways = dict.fromkeys(query.slots[gates[query.slots] == 0].tolist(), 0.0)
+    while ways:
+        # Ways change slowly, so only the slots that had the fewest are counted again.
+        recounted = sorted(ways, key=ways.__getitem__)[: RECOUNTED_SLOTS + sum(not count for count in ways.values())]
+        for slot in recounted:
+            holders = np.flatnonzero(member[sets, slot])
+            ways[slot] = float(np.mean(mover.count(rows, slot, holders))) if len(holders) else 1.0
+        slot = min(recounted, key=ways.__getitem__)
+        slots = np.where(member[sets, slot], slot, NONE)
+        rows, sources, _ = _next_population(mover, rows, slots, SCOUTS, random)
+        sets = sets[sources]
+        order.append(slot)
+        del ways[slot]
+        ways |= dict.fromkeys(query.slots[gates[query.slots] == slot].tolist(), 0.0)
+    return order
+
+
+def _evenly(total: int, most: int, random: np.random.Generator) -> Ints:
+    """Up to `most` distinct numbers below `total`, each with the same chance."""
+    if total <= most:
+        return np.arange(total)
+    return np.minimum(((np.arange(most) + random.random()) * (total / most)).astype(np.int64), total - 1)
+
+
+def _next_population(
+    mover: Mover, rows: Array, slots: Ints, most: int, random: np.random.Generator
+) -> tuple[Array, Ints, int]:
+    """The new trees, the old tree that each came from, and the number of ways that they were drawn from."""
+    totals = mover.count(rows, slots)
+    sources, picks = nth_ways(totals, _evenly(int(totals.sum()), most, random))
+    return mover.move(rows, slots[sources], sources, picks), sources, int(totals.sum())
+
+
+def _stir(mover: Mover, rows: Array, slots: Ints, random: np.random.Generator) -> Array:
+    return mover.move(rows, slots, np.arange(len(rows)), random.random(len(rows)))
+
+
+def draw(job: tuple[Plan, Sequence[Family]], task: Draw) -> Replicate:
+    plan, family = job[0], job[1][task.family]
+    random, (set_count, levels) = np.random.default_rng(task.seed), family.schedule.shape
+    mover = Mover(plan.tables, family.query, levels + 2)
+    sets = _evenly(set_count, task.population, random)
+    rows, weight = root_rows(len(sets), levels + 2), Fraction(set_count, len(sets))
+    for level in range(levels):
+        rows, sources, total = _next_population(mover, rows, family.schedule[sets, level], task.population, random)
+        sets = sets[sources]
+        weight *= Fraction(total, max(len(rows), 1))
+        # While the population is all the partial trees there are, stirring would only add noise.
+        if weight > 1:
+            rows = _stir(mover, rows, family.schedule[sets, random.integers(level + 1, size=len(rows))], random)
+    count = weight * len(rows)
+
+    picked = random.permutation(_evenly(len(rows), task.measured, random) if task.measured else 0)
+    rows, sets = rows[picked], sets[picked]
+    for level in np.tile(np.arange(levels), FINAL_SWEEPS if weight > 1 else 0):
+        rows = _stir(mover, rows, family.schedule[sets, level], random)
+    trees = plan.trees(rows)
+    returned = trees.take(np.arange(min(task.returned, len(trees))))
+    return Replicate(task.family, *count.as_integer_ratio(), len(trees), edges_of(trees), returned, mover.steps)

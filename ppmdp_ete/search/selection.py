@@ -1,0 +1,194 @@
+"""Chooses the character sets on which solutions are built, and says why the other characters are left out."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.problem import LeftOut
+from ppmdp_ete.search.conflicts import YES, Conflicts, CutShort, Judge, mask_of, members
+from ppmdp_ete.search.packing import heavy_sets, total_weight, unopposed_sets
+from ppmdp_ete.space import CharacterSet
+
+MAX_SETS = 100_000
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A part of the choice that no other overlaps: the sets that hold `chosen` and some of `undecided`."""
+
+    conflicts: Conflicts
+    chosen: int
+    undecided: int
+
+
+class Selection:
+    """After `run`: the `sets`, whether their weight is `proven` the greatest, and what cut them short, if anything."""
+
+    def __init__(self, judge: Judge) -> None:
+        self.judge = judge
+        self.problem, self.options = judge.run.plan.problem, judge.run.options
+        self.weights = [character.weight for character in self.problem.characters]
+        self.everyone = (1 << len(self.weights)) - 1
+        self.required = self._required()
+        self.conflicts = Conflicts(judge, [0] * len(self.weights))
+        self.sets: list[CharacterSet] = []
+        self.weight = 0
+        self.proven = False
+        self.cut_short: str | None = None
+        self._by_set: dict[CharacterSet, Conflicts] = {}
+
+    def run(self, *, all_sets: bool = True) -> None:
+        try:
+            self._select(all_sets)
+        except CutShort as reason:
+            self.cut_short = str(reason)
+        self.sets = list(self._by_set)
+
+    def _select(self, all_sets: bool) -> None:
+        options = self.options
+        if not self.everyone or (not options.single_founder and self._glance(self.everyone, self.conflicts)):
+            self.proven = True
+            branches = [Branch(self.conflicts, self.required, self.everyone & ~self.required)]
+        else:
+            self._check_required()
+            self._grow_greedily()
+            self.conflicts.learn_pairs()
+            branches = list(self._branches())
+            # Proving the weight first spares listing the ties of every lighter weight on the way.
+            self._collect(branches, margin=1)
+            self.proven = True
+            if all_sets:
+                self._collect(branches, margin=0)
+        if options.maximal:
+            for branch in branches:
+                for mask in filter(None, unopposed_sets(branch.conflicts, branch.chosen, branch.undecided)):
+                    self._add(mask, branch.conflicts)
+
+    def _required(self) -> int:
+        index = {character.name: number for number, character in enumerate(self.problem.characters)}
+        for name in self.options.require:
+            if name not in index:
+                raise InputError(
+                    f"--require names {name!r}, which is no character", remedy="See `ppmdp convert` for names"
+                )
+        return mask_of([index[name] for name in self.options.require])
+
+    def _check_required(self) -> None:
+        if self.required and not self.conflicts.has_tree(self.required):
+            names = ", ".join(self._names(self.conflicts.learn_from(self.required)))
+            raise InputError(f"no tree holds the required characters {names}", remedy="Require fewer")
+
+    def _glance(self, mask: int, conflicts: Conflicts) -> bool:
+        fits = self.judge.verdict(mask, conflicts.founder, glance=True) == YES
+        if fits:
+            self._offer(mask, conflicts)
+        return fits
+
+    def _grow_greedily(self) -> None:
+        """A first set, so that a run that is cut short has something to show."""
+        starts = self._founders() if self.options.single_founder else [(self.conflicts, 0)]
+        for conflicts, _ in starts:
+            held = self.required | conflicts.carrier
+            if held and not self._glance(held, conflicts):
+                continue
+            for character in sorted(members(self.everyone & ~held), key=lambda character: -self.weights[character]):
+                if self._glance(held | 1 << character, conflicts):
+                    held |= 1 << character
+                if held and self.judge.asked > 200:
+                    self.judge.spend(0)
+            return
+
+    def _founders(self) -> Iterator[tuple[Conflicts, int]]:
+        """Each founding event with each first carrier, and the earlier carriers, which must then be absent."""
+        carriers: defaultdict[int, dict[int, None]] = defaultdict(dict)
+        height: defaultdict[int, float] = defaultdict(float)
+        for number, character in enumerate(self.problem.characters):
+            for candidate in character.candidates:
+                if candidate.founder is not None:
+                    carriers[candidate.founder][number] = None
+                    height[candidate.founder] = max(height[candidate.founder], candidate.high[0].sum())
+        for founder in sorted(carriers, key=lambda event: -height[event]):
+            earlier = 0
+            for carrier in carriers[founder]:
+                yield Conflicts(self.judge, self.conflicts.rivals, founder, 1 << carrier), earlier
+                earlier |= 1 << carrier
+
+    def _branches(self) -> Iterator[Branch]:
+        for conflicts, absent in self._founders() if self.options.single_founder else [(self.conflicts, 0)]:
+            chosen = self.required | conflicts.carrier
+            for character in members(chosen):
+                absent |= conflicts.rivals[character]
+            if not chosen & absent and (not chosen or conflicts.has_tree(chosen)):
+                rest = members(self.everyone & ~chosen & ~absent)
+                yield Branch(conflicts, chosen, mask_of([one for one in rest if conflicts.has_tree(chosen | 1 << one)]))
+
+    def _collect(self, branches: list[Branch], margin: int) -> None:
+        for branch in branches:
+            for mask in heavy_sets(
+                branch.conflicts, self.weights, branch.chosen, branch.undecided, lambda: max(self.weight + margin, 1)
+            ):
+                self._offer(mask, branch.conflicts)
+
+    def _offer(self, mask: int, conflicts: Conflicts) -> None:
+        weight = total_weight(mask, self.weights)
+        if weight > self.weight:
+            self.weight, self._by_set = weight, {}
+        if weight == self.weight:
+            self._add(mask, conflicts)
+
+    def _add(self, mask: int, conflicts: Conflicts) -> None:
+        if len(self._by_set) >= MAX_SETS:
+            raise CutShort(f"the limit of {MAX_SETS:,} character sets")
+        self._by_set[CharacterSet(tuple(members(mask)), conflicts.founder)] = conflicts
+
+    def left_out(self, sets: list[CharacterSet]) -> tuple[LeftOut, ...]:
+        """For each character that one of these sets lacks, the reason that the first such set has."""
+        reasons: dict[int, LeftOut] = {}
+        for found in sets:
+            held = mask_of(found.characters)
+            for character in members(self.everyone & ~held):
+                if character not in reasons:
+                    reasons[character] = self._reason(character, held, self._by_set[found])
+        if not sets:
+            cause = "the search was cut short" if self.cut_short else "no tree meets the options"
+            return tuple(LeftOut(name, cause) for name in self._names(self.everyone))
+        return tuple(reason for _, reason in sorted(reasons.items()))
+
+    def _reason(self, character: int, held: int, conflicts: Conflicts) -> LeftOut:
+        name = self.problem.characters[character].name
+        if rivals := self._names(conflicts.rivals[character] & held):
+            return LeftOut(name, f"it conflicts with {_listed(rivals, 'each of ')}", rivals)
+        joint = self._joint_conflict(character, held, conflicts)
+        if joint is None:
+            finished = self.options.maximal and not self.cut_short
+            fault = "it has no place in this tree" if finished else "the search was cut short before it found the cause"
+            return LeftOut(name, fault)
+        others = self._names((joint | conflicts.carrier) & held)
+        under = (
+            ""
+            if conflicts.founder is None
+            else f" under the founding event {self.problem.events[conflicts.founder].label}"
+        )
+        if not others:
+            return LeftOut(name, "no tree holds it, even alone")
+        return LeftOut(name, f"it conflicts with {_listed(others, 'the combination of ')}{under}", others)
+
+    def _joint_conflict(self, character: int, held: int, conflicts: Conflicts) -> int | None:
+        wanted = held | 1 << character
+        if known := [joint for joint in conflicts.joint if not joint & ~wanted and joint >> character & 1]:
+            return min(known, key=int.bit_count)
+        with suppress(CutShort):
+            if not self.cut_short and not conflicts.has_tree(wanted):
+                return conflicts.learn_from(wanted)
+        return None
+
+    def _names(self, mask: int) -> tuple[str, ...]:
+        return tuple(self.problem.characters[character].name for character in members(mask))
+
+
+def _listed(names: tuple[str, ...], several: str, most: int = 8) -> str:
+    if len(names) == 1:
+        return names[0]
+    return several + ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
