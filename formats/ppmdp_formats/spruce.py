@@ -5,7 +5,7 @@ from typing import Any
 
 from ppmdp_ete import VariantReader, hookimpl
 from ppmdp_ete.reading import InputFile, Variants
-from ppmdp_formats.indexed_table import SPRUCE_VALUES, IndexedTable, values_per_row
+from ppmdp_formats._indexed_table import SPRUCE_VALUES, IndexedTable, values_per_row
 
 
 def detect(file: InputFile) -> bool:

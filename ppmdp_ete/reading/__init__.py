@@ -1,6 +1,5 @@
 """From files to observations: `read`, and what a reader of a new format is given and returns."""
 
-from ppmdp_ete.reading.cells import as_text_cell
 from ppmdp_ete.reading.copy_numbers import CALLER_ERROR, CopyNumbers
 from ppmdp_ete.reading.genome import chromosome_key
 from ppmdp_ete.reading.input_file import InputFile
@@ -18,7 +17,6 @@ __all__ = [
     "Row",
     "Table",
     "Variants",
-    "as_text_cell",
     "chromosome_key",
     "read",
     "write_native",

@@ -27,11 +27,11 @@ class Notes:
         return Account(tuple(self.files), dict(self.skipped.most_common()), tuple(self._assumptions))
 
 
-def listed(names: Iterable[object]) -> str:
+def listed(names: Iterable[object], limit: int = NAMES_SHOWN) -> str:
     """Names for a message, cut short if they are many."""
     shown = [str(name) for name in names]
-    more = len(shown) - NAMES_SHOWN
-    return ", ".join(shown[:NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+    more = len(shown) - limit
+    return ", ".join(shown[:limit]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def counted(count: int, noun: str) -> str:

@@ -10,7 +10,7 @@ from ppmdp_ete.arrays import Ints
 from ppmdp_ete.errors import InputError
 from ppmdp_ete.reading.account import Notes, listed
 from ppmdp_ete.reading.copy_numbers import Call, CopyNumbers
-from ppmdp_ete.reading.genome import lettered, position_of
+from ppmdp_ete.reading.genome import chromosome_key, position_of
 from ppmdp_ete.reading.names import match_names
 from ppmdp_ete.reading.samples import Samples, labelled
 from ppmdp_ete.reading.segments import ALL_NORMAL, SKIPPED, SegmentBuilder
@@ -25,7 +25,9 @@ class SampleCalls:
 
     def on(self, chromosome: str) -> list[Call]:
         """The calls on a chromosome in order. Where one ends on the next one's start, that base goes to the next."""
-        calls = sorted(self.source._calls[self.name].get(chromosome, ()), key=lambda call: call[:2])
+        own = self.source._calls[self.name]
+        spelled = chromosome if chromosome in own else self._other_spelling(chromosome)
+        calls = sorted(own.get(spelled, ()), key=lambda call: call[:2])
         for index, (call, following) in enumerate(pairwise(calls)):
             if call.end > following.start:
                 raise InputError(
@@ -36,6 +38,13 @@ class SampleCalls:
                 )
             calls[index] = call._replace(end=min(call.end, following.start - 1))
         return calls
+
+    def _other_spelling(self, chromosome: str) -> str:
+        """Some callers number X and Y. A genome with a chromosome 25 is not human, and its 23 is not X."""
+        own = self.source._calls[self.name]
+        wanted = chromosome_key(chromosome, numbered=True)
+        found = [name for name in own if "25" not in own and chromosome_key(name, numbered=True) == wanted]
+        return found[0] if found else chromosome
 
 
 def match_calls(sources: Sequence[CopyNumbers], samples: Samples, notes: Notes) -> list[SampleCalls]:
@@ -78,7 +87,7 @@ def called_segments(characters: Sequence[str], calls: Sequence[SampleCalls], bui
     positions = np.zeros(len(characters), np.int64)
     for row, character in enumerate(characters):
         if position := position_of(character):
-            rows.setdefault(lettered(position[0]), []).append(row)
+            rows.setdefault(position[0], []).append(row)
             positions[row] = position[1]
     builder.notes.skip(
         "characters whose name holds no position, such as chr3:5000, to find copy numbers by",

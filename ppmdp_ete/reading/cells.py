@@ -1,4 +1,4 @@
-"""Single cells of a table: splitting them off a line, and reading and writing them as people and spreadsheets do."""
+"""Single cells of a table: splitting them off a line, and reading numbers as people and spreadsheets write them."""
 
 import csv
 import math
@@ -9,10 +9,9 @@ WHITE_SPACE = " "
 SEPARATORS = ("\t", ",", ";", "|", WHITE_SPACE)
 MAX_COUNT = 10**12
 
-_FIRST_SEPARATOR = re.compile(r'\s*(?:"[^"]*"|[^;, ]*) *([;,])')
+_FIRST_SEPARATOR = re.compile(r'\s*+(?:"[^"]*"|[^;, ]*+) *+([;,])')
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,.' \u2019\u00a0\u202f])\d{3}(\1\d{3})*([.,]0{1,2})?", re.ASCII)
-_FORMULA_STARTS = ("=", "+", "-", "@", "#")
 
 
 class OpenQuoteError(ValueError):
@@ -32,11 +31,16 @@ def split(line: str, separator: str) -> list[str]:
     return line.split() if separator == WHITE_SPACE else [cell.strip() for cell in line.split(separator)]
 
 
-def split_alone(line: str, separator: str | None = None) -> list[str]:
-    """The cells of one line, less empty ones at its end. With no separator, the one after the first cell is used."""
-    if separator is None:
-        first = None if "\t" in line else _FIRST_SEPARATOR.match(line)
-        separator = first[1] if first else "\t" if "\t" in line.strip() else WHITE_SPACE
+def separator_of(line: str) -> str:
+    """A tab if the line has one between cells, else whatever follows its first cell."""
+    if "\t" in line.strip():
+        return "\t"
+    first = _FIRST_SEPARATOR.match(line)
+    return first[1] if first else WHITE_SPACE
+
+
+def split_alone(line: str, separator: str) -> list[str]:
+    """The cells of one line, less empty ones at its end."""
     try:
         cells = split(line, separator)
     except OpenQuoteError:
@@ -67,18 +71,3 @@ def parse_count(text: str, separator: str = "\t") -> int:
     if text.endswith("%") or not value.is_integer() or not 0 <= value < MAX_COUNT:
         raise ValueError("not a whole number from 0 to 10^12")
     return int(value)
-
-
-def as_text_cell(text: str) -> str:
-    """Put an apostrophe before text that would pass for a formula, a comment or a missing value."""
-    return f"'{text}" if _needs_apostrophe(text) else text
-
-
-def from_text_cell(cell: str) -> str:
-    """Undo `as_text_cell`."""
-    return cell[1:] if cell.startswith("'") and _needs_apostrophe(cell[1:]) else cell
-
-
-def _needs_apostrophe(text: str) -> bool:
-    bare = text.lstrip("' \t\r\n")
-    return bare.startswith(_FORMULA_STARTS) or (bool(bare) and bare.lower() in MISSING)

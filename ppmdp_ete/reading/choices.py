@@ -18,6 +18,7 @@ class Choices:
     include: tuple[str, ...] = ()
     sex: str | None = None
     encoding: str | None = None
+    has_clusters: bool = False
 
     def __post_init__(self) -> None:
         for kind in self.include:

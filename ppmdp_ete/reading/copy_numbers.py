@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ppmdp_ete.reading.genome import chromosome_key, lettered
+from ppmdp_ete.reading.genome import chromosome_key
 from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.mixture import Mixture
 
@@ -41,5 +41,5 @@ class CopyNumbers:
         """Add the mixture of a stretch. Positions count from 1, and both ends belong to it."""
         if end < start:
             raise self._file.error(f"the segment ends at {end}, before its start at {start}", remedy="Swap its ends")
-        calls = self._calls.setdefault(sample, {}).setdefault(lettered(chromosome_key(chromosome)), [])
+        calls = self._calls.setdefault(sample, {}).setdefault(chromosome_key(chromosome), [])
         calls.append(Call(start, end, self._file.line, mixture))

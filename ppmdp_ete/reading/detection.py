@@ -1,7 +1,6 @@
 """Deciding from their content which reader reads each file."""
 
 import warnings
-from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -32,10 +31,12 @@ def assign_readers(
                 raise file.error(f"it holds variants ({reader.name}), not copy numbers", remedy="Give it as an INPUT")
             else:
                 assigned.append((file, reader))
-    uses = Counter(reader for _, reader in assigned)
-    companions = {reader: [file for file in (*others, *extra) if _is_companion(reader, file)] for reader in uses}
+    peers: dict[Reader[Any], list[InputFile]] = {}
     for file, reader in assigned:
-        file.companions, file._only_of_format = companions[reader], uses[reader] == 1
+        peers.setdefault(reader, []).append(file)
+    companions = {reader: [file for file in (*others, *extra) if _is_companion(reader, file)] for reader in peers}
+    for file, reader in assigned:
+        file.companions, file._peers = companions[reader], peers[reader]
     for file in others:
         if not any(file in found for found in companions.values()):
             owner = next(reader.name for reader in readers if _is_companion(reader, file))
@@ -82,9 +83,9 @@ def _choose(
     if not found:
         raise file.error(
             f"its format is not recognised; it starts with {quoted(file.head[0])}",
-            remedy="Name the format with --format to learn what is amiss: "
-            + _names([reader for reader in readers if isinstance(reader, kind)])
-            + ". Files of purities, clusters and shared segments go after --purity, --clusters and --segments",
+            remedy="Files of purities, clusters and shared segments go after --purity, --clusters and --segments. "
+            "Otherwise name the format with --format, to learn what is amiss: "
+            + _names([reader for reader in readers if isinstance(reader, kind)]),
         )
     return found[0]
 

@@ -7,7 +7,7 @@ Position = tuple[str, int]
 
 _PREFIX = re.compile(r"^(chromosome|chrom|chrm(?=[\dxy])|chr)_?", re.IGNORECASE)
 _REFSEQ = re.compile(r"NC_0000([012]\d)\.\d+")
-_SYNONYMS = {"23": "X", "24": "Y", "M": "MT"}
+_NUMBERED = {"23": "X", "24": "Y"}
 _VARIANT = re.compile(r"(.+):(\d{1,12}):([^:>]+>[^:]+)")
 _LABEL = re.compile(
     r"(?<![A-Z0-9])(?P<prefix>chr)?(?P<chromosome>\d{1,2}|X|Y)(?:\.0(?=,))?[:._,-]"
@@ -17,17 +17,14 @@ _LABEL = re.compile(
 
 
 @lru_cache(maxsize=4096)
-def chromosome_key(name: str) -> str:
-    """One spelling for a chromosome: `chr1`, `01` and `NC_000001.11` give `1`, and `chrx` gives `X`."""
-    if accession := _REFSEQ.fullmatch(name):
-        return _SYNONYMS.get(accession[1], accession[1].lstrip("0"))
-    bare = _PREFIX.sub("", name).removesuffix(".0").lstrip("0").upper() or name
-    return "MT" if bare == "M" else bare
+def chromosome_key(name: str, *, numbered: bool = False) -> str:
+    """One spelling for a chromosome: `chr1`, `01` and `NC_000001.11` give `1`, and `chrx` gives `X`.
 
-
-def lettered(chromosome: str) -> str:
-    """X and Y for the numbers 23 and 24 that some callers give them."""
-    return _SYNONYMS.get(chromosome, chromosome)
+    With `numbered`, 23 and 24 are X and Y. That holds for some callers' files, and not for other species.
+    """
+    accession = _REFSEQ.fullmatch(name)
+    bare = (accession[1] if accession else _PREFIX.sub("", name)).removesuffix(".0").lstrip("0").upper() or name
+    return _NUMBERED.get(bare, bare) if numbered or accession else "MT" if bare == "M" else bare
 
 
 def character_key(name: str) -> str:

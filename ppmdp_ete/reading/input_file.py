@@ -11,7 +11,7 @@ from ppmdp_ete.observations import CopyState
 from ppmdp_ete.reading.account import Notes
 from ppmdp_ete.reading.choices import Choices
 from ppmdp_ete.reading.mixture import Mixture, checked_shares
-from ppmdp_ete.reading.names import holds_words
+from ppmdp_ete.reading.names import holds_words, leading_words
 from ppmdp_ete.reading.table import Header, Table, possible_headers
 from ppmdp_ete.reading.text import TextFile
 
@@ -34,7 +34,7 @@ class InputFile(TextFile):
         self.choices = choices
         self.companions: Sequence[InputFile] = ()
         self.has_copy_number_files = False
-        self._only_of_format = True
+        self._peers: Sequence[InputFile] = (self,)
 
     @property
     def stem(self) -> str:
@@ -80,22 +80,35 @@ class InputFile(TextFile):
     ) -> InputFile | None:
         """The file that goes with this one, or None.
 
-        In order of preference: an argument with the same label; an argument whose name holds `prefix`; the file
-        `prefix + suffix` in this one's folder. A sole argument is taken whatever its name if this is the only file of
-        its format, or, failing all else, if it may be `shared`.
+        In order of preference: an argument with the same label; an argument whose name holds `prefix`; the only such
+        argument, if this is the only main file (of all, or in their folder); the file `prefix + suffix` beside this
+        one; and, if it may be `shared`, the only such argument.
         """
         given = [file for file in self.companions if file.label in (None, self.label or prefix) and detect(file)]
-        named = [file for file in given if file.label] or [
-            file for file in given if holds_words(file.path.name, prefix)
-        ]
-        if named:
-            return min(named, key=lambda file: (file.path.parent != self.path.parent, len(file.path.name)))
-        if len(given) == 1 and self._only_of_format:
-            return given[0]
+        if named := [file for file in given if file.label] or [file for file in given if self._owns(file, prefix)]:
+            return min(named, key=lambda file: (not self._is_beside(file), len(file.path.name)))
+        for files, peers in (
+            (given, self._peers),
+            (filter(self._is_beside, given), filter(self._is_beside, self._peers)),
+        ):
+            if len(candidates := list(files)) == 1 and list(peers) == [self]:
+                return candidates[0]
         for path in (self.path.parent / (prefix + suffix + packed) for suffix in suffixes for packed in ("", ".gz")):
             if path.is_file():
                 return InputFile(path, self._notes, self.choices)
         return given[0] if shared and len(given) == 1 else None
+
+    def _is_beside(self, other: InputFile) -> bool:
+        return other.path.parent == self.path.parent
+
+    def _owns(self, companion: InputFile, prefix: str) -> bool:
+        """Whether a companion is named for this file, and not rather for another main file."""
+
+        def closeness(main: InputFile) -> tuple[int, bool]:
+            return leading_words(main.path.name, companion.path.name), main._is_beside(companion)
+
+        is_named = any(holds_words(companion.path.name, name) for name in (prefix, self.label or prefix))
+        return is_named and closeness(self) == max(map(closeness, self._peers))
 
     @cached_property
     def _headers(self) -> list[Header]:

@@ -143,11 +143,11 @@ def _enter_rest(merged: Merged, source: Variants, row: Ints, column: Ints) -> No
 
 def _enter_traits(merged: Merged, source: Variants, rows: dict[str, int]) -> None:
     for name, traits in source._traits.items():
-        if (row := rows.get(character_key(name))) is not None:
-            if (known := merged.traits.setdefault(row, traits)) is not traits:
-                for trait in fields(Traits):
-                    if getattr(known, trait.name) in (None, ""):
-                        setattr(known, trait.name, getattr(traits, trait.name))
+        row = rows.get(character_key(name))
+        if row is not None and (known := merged.traits.setdefault(row, traits)) is not traits:
+            for trait in fields(Traits):
+                if getattr(known, trait.name) in (None, ""):
+                    setattr(known, trait.name, getattr(traits, trait.name))
 
 
 def measurements_of(merged: Merged, row: int) -> dict[str, tuple[float, ...]]:

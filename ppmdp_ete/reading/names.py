@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from itertools import takewhile
 
 _WORD = re.compile(r"[^\W_]+")
 
@@ -11,21 +12,23 @@ def holds_words(name: str, part: str) -> bool:
     return _words(part) in _words(name)
 
 
+def leading_words(first: str, second: str) -> int:
+    """How many words two names start with in common."""
+    pairs = zip(_words(first).split(), _words(second).split(), strict=False)
+    return len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
+
+
 def match_names(ours: Mapping[str, Sequence[str]], theirs: Sequence[str]) -> dict[str, str]:
     """Pair our samples, each with the names it goes by, with theirs. Only matches without a rival count."""
     rules: list[Callable[[str, str], bool]] = [
-        str.__eq__,
-        lambda a, b: _words(a) == _words(b),
-        lambda a, b: holds_words(a, b) or holds_words(b, a),
+        lambda sample, other: _words(sample) == _words(other),
+        lambda sample, other: other in ours[sample],
+        lambda sample, other: holds_words(sample, other) or holds_words(other, sample),
     ]
     matched = {sample: sample for sample in ours if sample in theirs}
     for rule in rules:
         free = [name for name in theirs if name not in matched.values()]
-        found = {
-            sample: [other for other in free if any(rule(name, other) for name in names)]
-            for sample, names in ours.items()
-            if sample not in matched
-        }
+        found = {sample: [other for other in free if rule(sample, other)] for sample in ours if sample not in matched}
         claimed = [other for others in found.values() for other in others]
         matched |= {sample: fit[0] for sample, fit in found.items() if len(fit) == 1 and claimed.count(fit[0]) == 1}
     return matched

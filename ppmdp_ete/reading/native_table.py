@@ -9,7 +9,7 @@ import numpy as np
 
 from ppmdp_ete.arrays import Floats
 from ppmdp_ete.observations import CopyState, Observations, Segment
-from ppmdp_ete.reading.cells import as_text_cell
+from ppmdp_ete.quoting import spreadsheet_cell
 from ppmdp_ete.reading.mixture import DIPLOID
 
 Column = Callable[[int], Sequence[object]]
@@ -26,10 +26,10 @@ def write_native(observations: Observations, stream: TextIO) -> None:
 
 
 def _main_columns(data: Observations) -> dict[str, Column]:
-    samples = [as_text_cell(sample) for sample in data.samples]
+    samples = [spreadsheet_cell(sample) for sample in data.samples]
     mixtures = [_mixtures(segment) for segment in data.segments]
     return {
-        "character": _text_column(data, lambda character: data.characters[character]),
+        "character": _text_column(data, lambda character: _uncommented(data.characters[character])),
         "sample": lambda _: samples,
         "ref": lambda character: data.ref[character].tolist(),
         "alt": lambda character: data.alt[character].tolist(),
@@ -63,7 +63,7 @@ def _extra_columns(data: Observations) -> dict[str, Column]:
 
 
 def _text_column(data: Observations, text: Callable[[int], str]) -> Column:
-    return lambda character: [as_text_cell(text(character))] * len(data.samples)
+    return lambda character: [spreadsheet_cell(text(character))] * len(data.samples)
 
 
 def _segment_column(data: Observations, text: Callable[[Segment], str]) -> Column:
@@ -74,6 +74,11 @@ def _number_column(data: Observations, values: Floats | None) -> Column:
     if values is None:
         return _text_column(data, lambda _: "")
     return lambda character: ["" if np.isnan(value) else value for value in values[character].tolist()]
+
+
+def _uncommented(name: str) -> str:
+    # A line that starts with # is a comment, and readers trim the space.
+    return f" {name}" if name.startswith("#") else name
 
 
 def _state(state: CopyState) -> str:
@@ -90,6 +95,6 @@ def _mixtures(segment: Segment) -> list[str]:
 def _measurements(data: Observations, character: int) -> list[str]:
     measured = data.measurements.get(data.characters[character], {})
     return [
-        as_text_cell(";".join(f"{quote(name)}={float(values[sample])}" for name, values in measured.items()))
+        spreadsheet_cell(";".join(f"{quote(name)}={float(values[sample])}" for name, values in measured.items()))
         for sample in range(len(data.samples))
     ]

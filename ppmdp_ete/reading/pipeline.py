@@ -67,7 +67,7 @@ def read(
     if proportion_error is not None and not 0 <= proportion_error <= 0.5:
         raise InputError(f"--proportion-error is {proportion_error}", remedy="It must be from 0 to 0.5")
     notes = Notes()
-    choices = Choices(_names(tumour), _names(normal), _names(include), sex, encoding)
+    choices = Choices(_names(tumour), _names(normal), _names(include), sex, encoding, clusters is not None)
 
     def open_file(path: File, label: str | None = None) -> InputFile:
         return InputFile(
@@ -128,7 +128,11 @@ def _read_files(
         file.has_copy_number_files = bool(copy_numbers)
     variants = [run_reader(file, reader, Variants) for file, reader in assigned if isinstance(reader, VariantReader)]
     if not variants:
-        raise InputError("no file holds variants", remedy="Give a VCF, a MAF or a table of read counts too")
+        raise InputError(
+            "it holds copy numbers, and no file holds variants" if assigned else "there is no input file",
+            path=assigned[0][0].path if assigned else None,
+            remedy="Give a VCF, a MAF or a table of read counts",
+        )
     if not any(source._characters for source in variants):
         raise _nothing_left(variants, notes)
     for file in (*inputs, *copy_number):

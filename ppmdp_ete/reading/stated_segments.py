@@ -7,6 +7,7 @@ import numpy as np
 
 from ppmdp_ete.arrays import Ints
 from ppmdp_ete.observations import CopyState
+from ppmdp_ete.reading.account import counted
 from ppmdp_ete.reading.genome import position_of
 from ppmdp_ete.reading.merging import Merged
 from ppmdp_ete.reading.mixture import WORTH_TELLING, Mixture
@@ -23,10 +24,10 @@ def stated_segments(merged: Merged, builder: SegmentBuilder) -> Ints:
         groups.setdefault(names.get(row, row), []).append(row)
     for name, rows in groups.items():
         segment_of[rows] = _segment(merged, builder, rows, name if isinstance(name, str) else None)
-    if lacking := sum(row not in merged.mixtures and row not in merged.measurements for row in range(len(segment_of))):
-        which = "the characters" if lacking == len(segment_of) else f"{lacking:,} of the characters"
-        if not names:
-            builder.notes.assume(f"no copy numbers were given for {which}, so they are taken to have no changes")
+    stating = (rows for rows in groups.values() if any(row in merged.mixtures for row in rows))
+    if lacking := len(segment_of) - len({row for rows in stating for row in rows} | merged.measurements.keys()):
+        which = "" if lacking == len(segment_of) else f" for {counted(lacking, 'character')}"
+        builder.notes.assume(f"no copy numbers were given{which}, so the normal ones are assumed")
     return segment_of
 
 

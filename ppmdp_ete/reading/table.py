@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from ppmdp_ete.quoting import cell_text
 from ppmdp_ete.reading import cells
 from ppmdp_ete.reading.text import TextFile, quoted
 
@@ -123,7 +124,7 @@ class Row:
         """The text of a cell that must be filled."""
         if not (cell := self._cell(column)):
             raise self._table._file.error(f"{column} is empty", remedy="Fill it in, or remove the row")
-        return cells.from_text_cell(cell)
+        return cell_text(cell)
 
     def get(self, column: str) -> str:
         """The text of an optional cell, or "" if it is missing."""

@@ -50,7 +50,8 @@ class TextFile:
     def lines(self) -> Iterator[str]:
         """Each line that is not blank, without its line end."""
         self._notes.files[str(self.path)] = None
-        for self.line, line in self._numbered_lines():
+        for number, line in self._numbered_lines():
+            self.line = number
             yield line
         self.line = None
 
@@ -67,9 +68,9 @@ class TextFile:
             raise self.error("it does not hold a JSON object")
         return content
 
-    def fields(self, line: str) -> list[str]:
-        """Split a line that has no header to go by, at tabs, commas, semicolons or white space."""
-        return cells.split_alone(line)
+    def fields(self, line: str, *, like: str | None = None) -> list[str]:
+        """Split a line at tabs, commas, semicolons or white space: whichever it, or the line `like`, is seen to use."""
+        return cells.split_alone(line, cells.separator_of(like or line))
 
     def number(self, text: str, what: str) -> float:
         """Read a finite number. `what` names it in the error."""

@@ -1,0 +1,53 @@
+"""AncesTree's table: a row for each mutation, and a pair of columns, reference then variant reads, for each sample."""
+
+import re
+from collections.abc import Iterator
+
+from ppmdp_ete import VariantReader, hookimpl
+from ppmdp_ete.reading import InputFile, Variants
+
+_GENE_FIRST = re.compile(r"([A-Za-z][^,]*),.+")
+
+
+def detect(file: InputFile) -> bool:
+    return _header(file) is not None
+
+
+def read(file: InputFile) -> Variants:
+    header = _header(file)
+    if header is None:
+        raise file.error("no header names each sample twice", remedy="Start with a line like gene_id R1 R1 R2 R2")
+    variants = Variants(file)
+    lines = file.lines()
+    samples = file.fields(next(line for line in lines if line == header))[1::2]
+    if len(set(samples)) < len(samples):
+        raise file.error("two samples have the same name", remedy="Rename one")
+    for line in lines:
+        if line == header or line.startswith("#"):
+            continue
+        name, *cells = file.fields(line, like=header) or [""]
+        if len(cells) > 2 * len(samples) or (len(cells) % 2 and line.count("\t") != header.count("\t")):
+            raise file.error(f"the row has {len(cells)} counts", remedy=f"It needs {2 * len(samples)}, two a sample")
+        cells += [""] * (2 * len(samples) - len(cells))
+        if "" in cells:
+            file.assume("empty cells count as 0 reads, so a sample with two of them says nothing of that mutation")
+        counts = [file.count(cell or "0", "a read count") for cell in cells]
+        variants.add_counts(name, samples, counts[::2], counts[1::2])
+        if gene := _GENE_FIRST.fullmatch(name):
+            variants.describe(name, gene=gene[1])
+    return variants
+
+
+def _header(file: InputFile) -> str | None:
+    for line in file.head[:10]:
+        first, *names = file.fields(line) or [""]
+        # In other tables, a row of equal numbers must not pass for numeric sample names.
+        is_plausible = first.lower().replace(" ", "_") in ("gene_id", "") or line == file.head[0]
+        if is_plausible and names and all(names) and names[::2] == names[1::2] and not first.isdecimal():
+            return line
+    return None
+
+
+@hookimpl
+def ppmdp_variant_readers() -> Iterator[VariantReader]:
+    yield VariantReader("ancestree", "AncesTree's table: reference and variant reads for each sample", detect, read)
