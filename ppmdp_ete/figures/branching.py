@@ -8,7 +8,6 @@ from ppmdp_ete.figures.marks import SMALL, clone_group, clone_mark, edge_line, e
 from ppmdp_ete.figures.palette import ALERT, MUTED, PAPER
 from ppmdp_ete.figures.shapes import Box, Shape, Text
 from ppmdp_ete.figures.view import TreeView, Vertex
-from ppmdp_ete.figures.wording import FIRM_SUPPORT
 
 _RADIUS = 12
 _NAME_SIZE = 12.5
@@ -97,7 +96,7 @@ class Branching:
         shapes.append(Text(name_x, label_y, self._names[vertex.number], _NAME_SIZE, name_colour(vertex), bold=True))
         if vertex.detail:
             shapes.append(Text(label_x, label_y + _LINE, self._details[vertex.number], SMALL, MUTED))
-        colour = MUTED if vertex.support >= FIRM_SUPPORT else ALERT
+        colour = MUTED if vertex.is_firm else ALERT
         return [*shapes, Text(text_x, y, self._view.support_text(vertex), SMALL, colour)]
 
     def _edge(self, vertex: Vertex, shift: float) -> list[Shape]:

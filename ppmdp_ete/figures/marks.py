@@ -8,7 +8,7 @@ from ppmdp_ete.figures.lettering import text_width
 from ppmdp_ete.figures.palette import EDGE, EVENT_KINDS, INK, MUTED, PAPER, clone_colour, event_style
 from ppmdp_ete.figures.shapes import Disc, Group, Line, Point, Polygon, Shape, Text
 from ppmdp_ete.figures.view import TreeView, Vertex
-from ppmdp_ete.figures.wording import FIRM_SUPPORT, WEAK_SUPPORT
+from ppmdp_ete.figures.wording import FIRM_SUPPORT, WEAK_SUPPORT, reaches
 
 SMALL = 11
 LEGEND_LINE = 19
@@ -59,9 +59,9 @@ def name_colour(vertex: Vertex) -> str:
 
 
 def edge_line(points: Sequence[Point], support: float, *, curved: bool = False) -> Line:
-    if support >= FIRM_SUPPORT:
+    if reaches(support, FIRM_SUPPORT):
         return Line(points, EDGE, 2.2, curved=curved)
-    return Line(points, EDGE, 1.4, (6, 3) if support >= WEAK_SUPPORT else (1.5, 2.5), curved)
+    return Line(points, EDGE, 1.4, (6, 3) if reaches(support, WEAK_SUPPORT) else (1.5, 2.5), curved)
 
 
 class Legend:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from html import escape
 from typing import Literal
 
@@ -12,11 +13,13 @@ Point = tuple[float, float]
 Anchor = Literal["start", "middle", "end"]
 
 
+@lru_cache(maxsize=4096)
 def escaped(text: str) -> str:
     """Users' text, made safe in the content and attributes of SVG and HTML."""
     return escape(printable(text))
 
 
+@lru_cache(maxsize=4096)
 def _number(value: float) -> str:
     return f"{round(value, 1):g}"
 

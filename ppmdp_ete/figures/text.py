@@ -6,12 +6,12 @@ from ppmdp_ete.figures.lettering import printable, shortened
 from ppmdp_ete.figures.marks import event_marks
 from ppmdp_ete.figures.palette import event_style
 from ppmdp_ete.figures.view import TreeView, Vertex, view_of
-from ppmdp_ete.figures.wording import listing, percent, plural, verdicts
+from ppmdp_ete.figures.wording import percent, verdicts
+from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.result import Result
 
-_MAX_ROWS = 32
+_MAX_ROWS = 30
 _CAPTION = 44
-_MAX_INDENT = 30
 
 
 def closing_lines(result: Result) -> list[str]:
@@ -20,7 +20,7 @@ def closing_lines(result: Result) -> list[str]:
     answers = verdicts(result, view.solution if view else None)
     lines = [f"{verdict.topic}: {verdict.answer} ({verdict.detail})" for verdict in answers]
     if left_out := [shortened(reason.character, _CAPTION // 2) for reason in result.left_out]:
-        lines.append(f"Left out: {listing(left_out, 4)}; the report says why")
+        lines.append(f"Left out: {listed(left_out, 4)}; the report says why")
     if view is not None:
         lines += ["", *text_tree(view), f"Support is the {view.support_meaning}."]
     if result.notes:
@@ -29,30 +29,50 @@ def closing_lines(result: Result) -> list[str]:
 
 
 def text_tree(view: TreeView) -> list[str]:
-    """A row for each clone. A large tree keeps the clones with the most cells below them, and says so."""
-    by_size = sorted(view.vertices, key=lambda vertex: -round(sum(vertex.clone.frequency), 6))
-    shown = {vertex.number for vertex in by_size[:_MAX_ROWS]}
-    rows = [("clone", "support", "largest share")]
-    rows += [
-        (f"{indent}{_caption(vertex)}", view.support_text(vertex), _largest_share(view, vertex))
-        for indent, vertex in _indented(view, shown)
-    ]
+    """A row for each clone. A large tree has its chains folded and its smallest clones dropped, and says so."""
+    runs = _runs(view)
+    by_size = sorted(runs, key=lambda first: -round(sum(view.vertices[first].clone.frequency), 4))
+    drawn = list(_indented({first: runs[first] for first in {0, *by_size[:_MAX_ROWS]}}))
+    rows = [("clone (↓ is an only child)", "support", "largest share"), *(_row(view, *row) for row in drawn)]
     width = max(len(tree) for tree, _, _ in rows)
     lines = [f"{tree:<{width}}  {support:>7}  {share}".rstrip() for tree, support, share in rows]
-    if hidden := len(view.vertices) - len(shown):
-        lines.append(f"… and {plural(hidden, 'smaller clone')}, which the report shows")
+    if hidden := len(view.vertices) - sum(len(run) for _, run in drawn):
+        lines.append(f"… and {counted(hidden, 'smaller clone')}, which the report shows")
     return lines
 
 
-def _indented(view: TreeView, shown: set[int]) -> Iterator[tuple[str, Vertex]]:
-    stack = [("", "", view.vertices[0])]
+def _runs(view: TreeView) -> dict[int, list[Vertex]]:
+    """The clones of each row, by the first of them: one, or in a large tree the inside of a chain."""
+    vertices = view.vertices
+    inside = [
+        vertex.parent is not None and len(vertex.children) == 1 == len(vertices[vertex.parent].children)
+        for vertex in vertices
+    ]
+    runs = [[vertices[0]]]
+    for vertex in vertices[1:]:
+        if len(vertices) > _MAX_ROWS and inside[vertex.number] and inside[vertex.number - 1]:
+            runs[-1].append(vertex)
+        else:
+            runs.append([vertex])
+    return {run[0].number: run for run in runs}
+
+
+def _indented(runs: dict[int, list[Vertex]]) -> Iterator[tuple[str, list[Vertex]]]:
+    stack = [("", "", runs[0])]
     while stack:
-        first, rest, vertex = stack.pop()
-        yield first if len(first) <= _MAX_INDENT else f"…{first[1 - _MAX_INDENT :]}", vertex
-        children = [view.vertices[child] for child in vertex.children if child in shown]
+        first, rest, run = stack.pop()
+        yield first, run
+        children = [child for child in run[-1].children if child in runs]
         for child in reversed(children):
-            branch, below = ("└─", "  ") if child is children[-1] else ("├─", "│ ")
-            stack.append((rest + branch, rest + below, child))
+            fork = ("└─", "  ") if child == children[-1] else ("├─", "│ ")
+            branch, below = ("↓ ", "") if len(run[-1].children) == 1 else fork
+            stack.append((rest + branch, rest + below, runs[child]))
+
+
+def _row(view: TreeView, indent: str, run: list[Vertex]) -> tuple[str, str, str]:
+    if len(run) > 1:
+        return f"{indent}{run[0].clone.id} to {run[-1].clone.id}: a chain of {len(run)} clones", "", ""
+    return indent + _caption(run[0]), view.support_text(run[0]), _largest_share(view, run[0])
 
 
 def _caption(vertex: Vertex) -> str:

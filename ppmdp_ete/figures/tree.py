@@ -8,7 +8,7 @@ from ppmdp_ete.figures.outline import Outline, row_centre
 from ppmdp_ete.figures.palette import ALERT, MUTED, RULE
 from ppmdp_ete.figures.shapes import Box, Shape, Text
 from ppmdp_ete.figures.view import TreeView, Vertex, judged_support, view_of
-from ppmdp_ete.figures.wording import FIRM_SUPPORT, percent
+from ppmdp_ete.figures.wording import percent
 from ppmdp_ete.result import Result
 from ppmdp_ete.solution import Solution
 
@@ -68,7 +68,7 @@ def _rival(view: TreeView, vertex: Vertex, x: float, y: float) -> list[Shape]:
 def _support_bar(view: TreeView, vertex: Vertex, x: float, y: float) -> list[Shape]:
     if vertex.parent is None:
         return []
-    colour = MUTED if vertex.support >= FIRM_SUPPORT else ALERT
+    colour = MUTED if vertex.is_firm else ALERT
     return [
         Box(x, y - 3, _BAR, 6, RULE),
         Box(x, y - 3, _BAR * vertex.support, 6, colour),

@@ -1,5 +1,6 @@
 """A tree prepared for display: its clones numbered, named for people, and with the support of their edges."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,13 +8,15 @@ from functools import cached_property
 
 from ppmdp_ete.errors import InputError
 from ppmdp_ete.figures.palette import event_style
-from ppmdp_ete.figures.wording import listing, percent, plural
+from ppmdp_ete.figures.wording import FIRM_SUPPORT, percent, reaches
 from ppmdp_ete.problem import Event
+from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.result import Result
 from ppmdp_ete.solution import Clone, EdgeSupport, Solution
 from ppmdp_ete.space import CountKind
 
 _GENES_IN_A_CAPTION = 2
+_REGION = re.compile(r"(?:chr)?(\d{1,2}|[XY]):(\d{1,10})-(\d{1,10})( .+)")
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,10 @@ class Vertex:
     @property
     def support(self) -> float:
         return judged_support(self.clone)
+
+    @property
+    def is_firm(self) -> bool:
+        return reaches(self.support, FIRM_SUPPORT)
 
     @property
     def caption(self) -> str:
@@ -87,6 +94,12 @@ class TreeView:
         return tuple(vertices)
 
     @cached_property
+    def founder(self) -> Vertex:
+        """The child of the root that has the most cells below it."""
+        founders = (self.vertices[child] for child in self.vertices[0].children)
+        return max(founders, key=lambda vertex: sum(vertex.clone.frequency), default=self.vertices[0])
+
+    @cached_property
     def vertex_of(self) -> dict[Event | None, Vertex]:
         return {vertex.clone.event: vertex for vertex in self.vertices}
 
@@ -117,6 +130,8 @@ class TreeView:
     def event_name(self, event: Event | None) -> str:
         if event is None:
             return "normal"
+        if event.shared:
+            return _in_megabases(event.label)
         return self.genes.get(event.owner, event.label) if event.kind == "snv" else event.label
 
     def genes_of(self, mutations: tuple[str, ...]) -> list[str]:
@@ -126,16 +141,24 @@ class TreeView:
 
     def _naming(self, event: Event | None, mutations: tuple[str, ...], changes: tuple[Event, ...]) -> tuple[str, str]:
         name = self.event_name(event)
-        if event is None:
+        if event is None or event.shared:
             return name, ""
         if event.kind != "cluster":
             return name, "" if name == event.label else event.label
-        contents = [plural(len(mutations), "SNV")] if mutations or not changes else []
-        contents += [plural(len(changes), "CNA")] if changes else []
+        contents = [counted(len(mutations), "SNV")] if mutations or not changes else []
+        contents += [counted(len(changes), "CNA")] if changes else []
         # A few genes picked from hundreds would pass for the important ones.
-        named = self.genes_of(mutations) or list(mutations) or [change.label for change in changes]
+        named = self.genes_of(mutations) or list(mutations) or list(map(self.event_name, changes))
         few = len(named) <= 3 * _GENES_IN_A_CAPTION
-        return " + ".join(contents), f"{name}: {listing(named, _GENES_IN_A_CAPTION)}" if few and named else name
+        return " + ".join(contents), f"{name}: {listed(named, _GENES_IN_A_CAPTION)}" if few and named else name
+
+
+def _in_megabases(label: str) -> str:
+    """`8:45000001-145000000 2|1` as `chr8:45-145 Mb 2|1`. Other labels, and short regions, stay as they are."""
+    if not (region := _REGION.fullmatch(label)) or int(region[3]) - int(region[2]) < 1e6:
+        return label
+    start, end = (f"{round(int(position) / 1e6, 1):g}" for position in region.group(2, 3))
+    return f"chr{region[1]}:{start}-{end} Mb{region[4]}"
 
 
 def judged_support(edge: Clone | EdgeSupport) -> float:

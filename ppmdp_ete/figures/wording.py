@@ -1,14 +1,16 @@
 """Numbers and verdicts in words, the same on the terminal, in a notebook and in the report."""
 
-from collections.abc import Sequence
 from decimal import ROUND_DOWN, ROUND_HALF_EVEN, Context
 from typing import NamedTuple
 
+from ppmdp_ete.reading.account import counted
 from ppmdp_ete.result import Result
 from ppmdp_ete.solution import Solution
 
 FIRM_SUPPORT = 0.9
 WEAK_SUPPORT = 0.5
+_MOST = 0.9
+plural = counted
 
 
 class Verdict(NamedTuple):
@@ -20,10 +22,6 @@ class Verdict(NamedTuple):
     settled: bool
 
 
-def plural(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def percent(share: float) -> str:
     """A whole percentage that says 0% and 100% only when it is so."""
     if 1e-9 < share < 0.01:
@@ -31,9 +29,9 @@ def percent(share: float) -> str:
     return ">99%" if 0.99 < share < 1 - 1e-9 else f"{share:.0%}"
 
 
-def listing(names: Sequence[str], limit: int) -> str:
-    """The first names, and how many more there are."""
-    return ", ".join(names[:limit]) + (f" and {len(names) - limit:,} more" if len(names) > limit else "")
+def reaches(support: float, threshold: float) -> bool:
+    """Judged as printed, so that an edge marked 50% is never drawn as one below 50%."""
+    return round(support, 2) >= threshold
 
 
 def rough_count(count: int, rounding: str = ROUND_HALF_EVEN) -> str:
@@ -51,20 +49,22 @@ def character_noun(result: Result) -> str:
 
 def size_verdict(result: Result, best: Solution | None) -> Verdict:
     total = len(result.observations.characters)
-    data = f"{plural(total, character_noun(result))} in {plural(len(result.samples), 'sample')}"
+    data = f"{counted(total, character_noun(result))} in {counted(len(result.samples), 'sample')}"
     if best is None:
         return Verdict("Best tree", "none", f"no tree was found for the {data}", False)
     held = result.summary()["characters_in_tree"] if _is_clustered(best) else len(best.characters)
-    return Verdict("Best tree", plural(len(best.clones) - 1, "clone"), f"holds {held:,} of {data}", True)
+    clones = counted(len(best.clones) - 1, "clone")
+    return Verdict("Best tree", clones, f"holds {held:,} of {data}", held >= _MOST * total)
 
 
 def _is_clustered(solution: Solution) -> bool:
     return any(clone.event is not None and clone.event.kind == "cluster" for clone in solution.clones)
 
 
-def proof_verdict(result: Result) -> Verdict:
+def proof_verdict(result: Result, best: Solution | None) -> Verdict:
     if result.largest_proven:
-        return Verdict("Largest size", "proven", "no tree can hold more", True)
+        scope = " on these clusters" if best is not None and _is_clustered(best) else ""
+        return Verdict("Largest size", "proven", f"no tree{scope} can hold more", True)
     return Verdict("Largest size", "not proven", "a larger tree may exist", False)
 
 
@@ -88,10 +88,10 @@ def placement_verdict(result: Result) -> Verdict | None:
     good = sum(placement.good_fit for placement in placements)
     unplaced = sum(placement.clone is None for placement in placements)
     detail = f"{len(placements) - good - unplaced:,} fit poorly, {unplaced:,} not placed"
-    return Verdict("SNVs that fit well", f"{good:,} of {len(placements):,}", detail, good >= 0.9 * len(placements))
+    return Verdict("SNVs that fit well", f"{good:,} of {len(placements):,}", detail, good >= _MOST * len(placements))
 
 
 def verdicts(result: Result, best: Solution | None) -> list[Verdict]:
     """What a reader must know before looking at the best tree."""
-    found = [size_verdict(result, best), placement_verdict(result), proof_verdict(result), count_verdict(result)]
+    found = [size_verdict(result, best), placement_verdict(result), proof_verdict(result, best), count_verdict(result)]
     return [verdict for verdict in found if verdict is not None]

@@ -2,18 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ppmdp_ete.figures.view import TreeView
-from ppmdp_ete.figures.wording import character_noun, listing, plural
-from ppmdp_ete.problem import LeftOut
-from ppmdp_ete.report.markup import Html, join, row, table, tag
+from ppmdp_ete.figures.wording import character_noun
+from ppmdp_ete.reading.account import counted, listed
+from ppmdp_ete.report.markup import Html, join, quiet, row, table, tag
 from ppmdp_ete.result import Result
 from ppmdp_ete.solution import Placement
 from ppmdp_ete.state_tree import StateTree, state_label
 
-_REASONS = 30
+_CAUSES = 12
+_ROWS = 50
 _NAMES = 8
+_CONFLICT = "in conflict with others in the tree"
+
+
+class _Problem(NamedTuple):
+    """Many characters share a fate and a cause; the reason is a character's own."""
+
+    fate: str
+    cause: str
+    reason: str
 
 
 def character_columns(result: Result, best: TreeView | None, genes: Mapping[str, str]) -> dict[str, Any]:
@@ -27,7 +37,7 @@ def character_columns(result: Result, best: TreeView | None, genes: Mapping[str,
     trees: dict[str, StateTree | None] = dict(best.solution.state_trees if best else {})
     trees |= {name: placement.state_tree for name, placement in placed.items()}
     histories = {tree: _history(tree) for tree in set(trees.values()) if tree is not None}
-    problems = _problems(result, genes)
+    remarks = {name: f"{problem.fate}: {problem.reason}" for name, problem in _problems(result).items()}
     segments = [observations.segments[index].name for index in observations.segment_of.tolist()]
     return {
         "name": names,
@@ -36,46 +46,55 @@ def character_columns(result: Result, best: TreeView | None, genes: Mapping[str,
         "gene": _coded([genes.get(name, "") for name in names]),
         "segment": _coded(["" if segment == name else segment for name, segment in zip(names, segments, strict=True)]),
         "history": _coded([histories[tree] if (tree := trees.get(name)) else "" for name in names]),
-        "problem": _coded([": ".join(problems.get(name, ())) for name in names]),
+        "problem": _coded([remarks.get(name, "") for name in names]),
     }
 
 
-def left_out_table(result: Result, genes: Mapping[str, str]) -> Html:
-    """The characters that the best tree lacks or explains badly, gathered by reason."""
-    groups = defaultdict(list)
-    for name, problem in _problems(result, genes).items():
-        groups[problem].append(f"{genes[name]} ({name})" if name in genes else name)
+def left_out_groups(result: Result, genes: Mapping[str, str]) -> Html:
+    """The characters that the best tree lacks or explains badly, gathered by cause."""
+    groups: defaultdict[tuple[str, str], list[tuple[str, str]]] = defaultdict(list)
+    for name, problem in _problems(result).items():
+        groups[problem.fate, problem.cause].append(
+            (f"{genes[name]} ({name})" if name in genes else name, problem.reason)
+        )
     noun = character_noun(result)
     if not groups:
         return tag("p", f"Nothing: the best tree accounts for every {noun}." if len(result) else "No reason is known.")
     ranked = sorted(groups.items(), key=lambda group: -len(group[1]))
-    rows = [
-        row([tag("span", f"{len(names):,} {fate}", class_="whole"), listing(names, _NAMES), reason])
-        for (fate, reason), names in ranked[:_REASONS]
-    ]
-    rest = sum(len(names) for _, names in ranked[_REASONS:])
-    more = tag("p", f"The next table gives the reasons for {plural(rest, f'more {noun}')}.") if rest else ""
-    return join([table(["", f"{noun[0].upper()}{noun[1:]}s", "Why"], rows), more])
+    shown = [_group(fate, cause, members, noun) for (fate, cause), members in ranked[:_CAUSES]]
+    return join([*shown, _remainder(sum(len(members) for _, members in ranked[_CAUSES:]), noun)])
 
 
-def _problems(result: Result, genes: Mapping[str, str]) -> dict[str, tuple[str, str]]:
-    """The fate of each character that has a problem, and its reason."""
-    problems = {entry.character: ("left out", _explanation(entry, genes)) for entry in result.left_out}
+def _group(fate: str, cause: str, members: list[tuple[str, str]], noun: str) -> Html:
+    names = quiet(listed([name for name, _ in members], _NAMES))
+    summary = tag("summary", tag("b", f"{counted(len(members), noun)} {fate}"), f": {cause}" if cause else "", names)
+    reasons = table(["Name", "Why"], map(row, members[:_ROWS]))
+    return tag("details", summary, reasons, _remainder(len(members[_ROWS:]), noun))
+
+
+def _remainder(count: int, noun: str) -> str:
+    return tag("p", f"The table below has the reasons for {counted(count, f'more {noun}')}.") if count else ""
+
+
+def _problems(result: Result) -> dict[str, _Problem]:
+    problems = {
+        entry.character: _Problem("left out", _CONFLICT if entry.conflicts_with else _cause(entry.reason), entry.reason)
+        for entry in result.left_out
+    }
     for placement in result.placements:
-        _, earlier = problems.get(placement.character, ("", ""))
+        earlier = problems.get(placement.character)
         if not placement.good_fit:
-            fate = "not placed" if placement.clone is None else "with a poor fit"
-            reasons = dict.fromkeys(filter(None, (placement.reason, earlier)))
-            problems[placement.character] = fate, "; ".join(reasons)
+            fate = "not placed" if placement.clone is None else "placed with a poor fit"
+            reasons = dict.fromkeys([placement.reason, *([earlier.reason] if earlier else [])])
+            problems[placement.character] = _Problem(fate, _cause(placement.reason), "; ".join(reasons))
         elif earlier:
-            problems[placement.character] = "placed after the search", earlier
+            problems[placement.character] = earlier._replace(fate="left out of the search, then placed with a good fit")
     return problems
 
 
-def _explanation(entry: LeftOut, genes: Mapping[str, str]) -> str:
-    if all(name in entry.reason for name in entry.conflicts_with):
-        return entry.reason
-    return f"{entry.reason} ({listing([genes.get(name, name) for name in entry.conflicts_with], _NAMES)})"
+def _cause(reason: str) -> str:
+    """A reason gives its cause, then a colon and the particulars."""
+    return reason.partition(": ")[0]
 
 
 def _probability(placement: Placement | None) -> float | None:

@@ -2,7 +2,8 @@
 
 from ppmdp_ete.figures.palette import event_style
 from ppmdp_ete.figures.view import TreeView, Vertex
-from ppmdp_ete.figures.wording import listing, percent, plural
+from ppmdp_ete.figures.wording import percent
+from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.report.edges import Edges, clone_name
 from ppmdp_ete.report.markup import Html, facts, join, tag
 from ppmdp_ete.state_tree import state_label
@@ -13,13 +14,13 @@ _PRESENT = 0.01
 
 
 def clone_cards(view: TreeView, edges: Edges) -> Html:
-    """One card for each clone. All but that of the first tumour clone start hidden."""
+    """One card for each clone. All but that of the founding clone start hidden."""
     return join(_card(view, edges, vertex) for vertex in view.vertices)
 
 
 def _card(view: TreeView, edges: Edges, vertex: Vertex) -> Html:
     pairs = [*_contents(view, vertex), *_position(view, edges, vertex), *_presence(view, vertex)]
-    hidden = {} if vertex.number == 1 else {"hidden": ""}
+    hidden = {} if vertex is view.founder else {"hidden": ""}
     return tag("div", tag("h3", clone_name(vertex)), facts(pairs), data_card=str(vertex.number), **hidden)
 
 
@@ -30,16 +31,16 @@ def _contents(view: TreeView, vertex: Vertex) -> list[tuple[str, str]]:
     kind = f"{event_style(event.kind).name}: {event.label}"
     if event.kind == "cluster":
         genes = view.genes_of(vertex.mutations)
-        changes = [f"{event_style(change.kind).symbol} {change.label}" for change in vertex.copy_changes]
+        changes = [f"{event_style(change.kind).symbol} {view.event_name(change)}" for change in vertex.copy_changes]
         return [
             ("Event", kind),
-            ("Genes", listing(genes, _NAMES)),
-            ("SNVs", listing(vertex.mutations, _FEW_NAMES)),
-            ("Copy number (major|minor)", listing(changes, 2 * _FEW_NAMES)),
+            ("Genes", listed(genes, _NAMES)),
+            ("SNVs", listed(vertex.mutations, _FEW_NAMES)),
+            ("Copy number (major|minor)", listed(changes, 2 * _FEW_NAMES)),
         ]
     states = [f"{view.genes.get(name, name)} {state_label(state)}" for name, state in vertex.clone.pairs]
     term = "New state" if isinstance(event.state, str) else "Copies (major, minor, mutated)"
-    return [("Event", kind), (term, listing(states, _FEW_NAMES))]
+    return [("Event", kind), (term, listed(states, _FEW_NAMES))]
 
 
 def _position(view: TreeView, edges: Edges, vertex: Vertex) -> list[tuple[str, str]]:
@@ -59,7 +60,7 @@ def _presence(view: TreeView, vertex: Vertex) -> list[tuple[str, str]]:
     def samples(shares: tuple[float, ...]) -> str:
         ranked = sorted(zip(view.solution.samples, shares, strict=True), key=lambda pair: -pair[1])
         present = [f"{sample} {percent(share)}" for sample, share in ranked if share >= _PRESENT]
-        return listing(present, _FEW_NAMES) or f"below {_PRESENT:.0%} in {plural(len(shares), 'sample')}"
+        return listed(present, _FEW_NAMES) or f"below {_PRESENT:.0%} in {counted(len(shares), 'sample')}"
 
     inner = vertex.children and vertex.parent is not None
     return [

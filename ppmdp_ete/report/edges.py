@@ -1,7 +1,7 @@
 """How certain each edge is, and where else its clone could hang."""
 
 from ppmdp_ete.figures.view import TreeView, Vertex, judged_support
-from ppmdp_ete.figures.wording import FIRM_SUPPORT, percent
+from ppmdp_ete.figures.wording import percent
 from ppmdp_ete.problem import Event
 from ppmdp_ete.report.markup import Html, badge, join, quiet, row, table, tag
 from ppmdp_ete.state_tree import state_label
@@ -58,7 +58,7 @@ class Edges:
         return tag("i", self._view.event_name(event) + state, title="This event is not in the tree shown")
 
     def _row(self, vertex: Vertex) -> Html:
-        kind = "meter" if vertex.support >= FIRM_SUPPORT else "meter weak"
+        kind = "meter" if vertex.is_firm else "meter weak"
         meter = tag("span", tag("span", style=f"width:{vertex.support:.0%}"), class_=kind)
         shares = [percent(vertex.support)] * self._view.is_weighted + [self.plain_support(vertex)]
         support = tag("span", meter, shares[0], class_="whole")

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import re
 from collections.abc import Mapping
 from importlib.resources import files
 from pathlib import PurePath
@@ -12,8 +13,9 @@ from typing import Any
 from ppmdp_ete.figures import palette
 from ppmdp_ete.figures.fit import draw_fit, fit_of
 from ppmdp_ete.figures.view import TreeView, genes_by_character, view_of
-from ppmdp_ete.figures.wording import FIRM_SUPPORT, Verdict, character_noun, listing, verdicts
-from ppmdp_ete.report.characters import character_columns, left_out_table
+from ppmdp_ete.figures.wording import FIRM_SUPPORT, Verdict, character_noun, verdicts
+from ppmdp_ete.reading.account import listed
+from ppmdp_ete.report.characters import character_columns, left_out_groups
 from ppmdp_ete.report.markup import Html, bullets, join, tag
 from ppmdp_ete.report.provenance import input_facts, parameter_facts
 from ppmdp_ete.report.slides import finder, packed_slides, slots
@@ -52,7 +54,7 @@ def render_report(result: Result) -> str:
             "verdicts": join(map(_card, [*verdicts(result, best.solution if best else None), *_edge_verdict(best)])),
             "notes": bullets(result.notes),
             "trees": sections,
-            "left_out": left_out_table(result, genes),
+            "left_out": left_out_groups(result, genes),
             "noun": noun,
             "input": input_facts(result),
             "parameters": parameter_facts(result.options),
@@ -75,23 +77,31 @@ def _trees(result: Result, best: TreeView) -> tuple[Html, dict[str, Any]]:
 
 
 def _subject(result: Result) -> str:
-    names = [PurePath(file).name for file in result.observations.account.files]
-    return listing(names, 2) if names else listing(result.samples, 3)
+    paths = result.observations.account.files
+    return PurePath(paths[0]).name if paths else listed(result.samples, 3)
 
 
 def _edge_verdict(best: TreeView | None) -> list[Verdict]:
     if best is None:
         return []
     edges = best.vertices[1:]
-    firm = sum(vertex.support >= FIRM_SUPPORT for vertex in edges)
+    firm = sum(vertex.is_firm for vertex in edges)
     among = ", among the trees found" if best.count_kind == "lower bound" else ""
     detail = f"have support of {FIRM_SUPPORT:.0%} or more{among}"
     return [Verdict("Firm edges", f"{firm:,} of {len(edges):,}", detail, firm == len(edges) and not among)]
 
 
 def _card(verdict: Verdict) -> Html:
-    parts = tag("h2", verdict.topic), tag("strong", verdict.answer), tag("p", verdict.detail)
+    parts = (
+        tag("h2", verdict.topic),
+        tag("strong", _with_powers(verdict.answer)),
+        tag("p", _with_powers(verdict.detail)),
+    )
     return tag("div", *parts, class_="verdict" if verdict.settled else "verdict open")
+
+
+def _with_powers(text: str) -> Html:
+    return Html(re.sub(r"(?<=\d)e(\d+)", r"&nbsp;&times;&nbsp;10<sup>\1</sup>", join([text])))
 
 
 def _style() -> str:

@@ -2,8 +2,8 @@
 
 from dataclasses import asdict
 
-from ppmdp_ete.figures.wording import listing
 from ppmdp_ete.options import Options
+from ppmdp_ete.reading.account import listed
 from ppmdp_ete.report.markup import Html, bullets, facts, tag
 from ppmdp_ete.result import Result
 
@@ -19,9 +19,9 @@ def input_facts(result: Result) -> Html:
     skipped = [f"{count:,}: {reason}" for reason, count in account.skipped.items()]
     return facts(
         [
-            ("Files", listing(account.files, _ITEMS)),
-            ("Samples", listing(result.samples, _ITEMS)),
-            ("Purity", listing([f"{sample} {share:.0%}" for sample, share in purity], _ITEMS)),
+            ("Files", listed(account.files, _ITEMS)),
+            ("Samples", listed(result.samples, _ITEMS)),
+            ("Purity", listed([f"{sample} {share:.0%}" for sample, share in purity], _ITEMS)),
             ("Segments", f"{altered:,} of {len(observations.segments):,} with a copy-number change"),
             ("Clusters", f"{len(set(observations.clusters.values())):,} given" if observations.clusters else ""),
             ("Records skipped", bullets(skipped) or "none"),
@@ -46,4 +46,4 @@ def _value(name: str, value: object) -> str:
         return "yes" if value else "no"
     if isinstance(value, int):
         return f"{value:,}" if name != "seed" else str(value)
-    return listing(value, _ITEMS) if isinstance(value, tuple) else str(value)
+    return listed(value, _ITEMS) if isinstance(value, tuple) else str(value)

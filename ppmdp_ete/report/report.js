@@ -112,7 +112,7 @@ function highlight() {
   }
   const names = new Set(query() ? state.matches.map((row) => characters.name[row]) : []);
   for (const point of all("[data-character]")) point.classList.toggle("match", names.has(point.dataset.character));
-  const shown = state.chosen ?? state.slide?.moved[0] ?? 1;
+  const shown = state.chosen ?? state.slide?.moved[0] ?? state.slide?.founder;
   for (const card of all("[data-card]")) card.hidden = Number(card.dataset.card) !== shown;
 }
 

@@ -10,14 +10,14 @@ from ppmdp_ete.figures.composition import draw_composition
 from ppmdp_ete.figures.tree import draw_tree
 from ppmdp_ete.figures.usage import draw_usage
 from ppmdp_ete.figures.view import TreeView
-from ppmdp_ete.figures.wording import plural
 from ppmdp_ete.problem import Event
+from ppmdp_ete.reading.account import counted
 from ppmdp_ete.report.clones import clone_cards
 from ppmdp_ete.report.edges import Edges
 from ppmdp_ete.report.markup import Html, join
 from ppmdp_ete.result import Result
 
-_MOST_TREES, _FEWEST_TREES = 20, 3
+_MOST_TREES, _FEWEST_TREES = 10, 3
 _BUDGET = 40_000
 
 
@@ -47,6 +47,7 @@ def finder(result: Result, view: TreeView, best: TreeView) -> dict[str, Any]:
     return {
         "homes": [home.get(name) for name in result.observations.characters],
         "events": [[vertex.clone.label, *(change.label for change in vertex.copy_changes)] for vertex in view.vertices],
+        "founder": view.founder.number,
         "moved": _moved(view, best),
     }
 
@@ -75,11 +76,11 @@ def _score(view: TreeView, best: TreeView) -> str:
     sentences = []
     if view is not best:
         moved = len(_moved(view, best))
-        change = f"{plural(moved, 'edge')}, shaded below" if moved else "a state tree only"
+        change = f"{counted(moved, 'edge')}, shaded below" if moved else "a state tree only"
         sentences.append(f"Differs from the best tree in {change}.")
     if solution.log_likelihood is not None:
         top = best.solution.log_likelihood
         gap = "" if view is best or top is None else f" ({solution.log_likelihood - top:+,.2f} against the best)"
         sentences.append(f"Log-likelihood {solution.log_likelihood:,.2f}{gap}.")
-    shared = f"{solution.representativeness:.1f} of its {plural(edges, 'edge')}"
+    shared = f"{solution.representativeness:.1f} of its {counted(edges, 'edge')}"
     return " ".join([*sentences, f"On average, a tree that fits has {shared}."])

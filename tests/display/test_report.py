@@ -97,11 +97,19 @@ def test_clicking_a_clone_shows_its_card(visit):
 def test_an_estimate_shows_its_interval_errors_and_other_parents(visit):
     result = made_up(9, 3, tree_count=10**400, count_kind="estimate", count_interval=(10**399, 10**401))
     page = visit(render_report(result))
-    assert "95% interval 1.00e399 to 1.00e401" in page.inner_text(".verdicts")
+    assert page.locator(".verdicts sup").all_text_contents() == ["400", "399", "401"]
+    assert "estimate, 95% interval" in page.inner_text(".verdicts")
     rows = cells(page, "edges")
     assert [row[2] for row in rows] == sorted(f"{clone.support:.0%} ± 1.2" for clone in result[0].clones[1:])
     rival = next(edge for edge in result.edges if edge.support == 0.02 and edge.parent)
     assert any(row[0].endswith(rival.child.label) and f"{rival.parent.label} 2%" in row[3] for row in rows)
+
+
+def test_a_long_table_of_edges_opens_on_request(visit):
+    page = visit(render_report(made_up(30, 2)))
+    assert page.locator("#edges tbody tr:visible").count() == 15
+    page.check("#edges input")
+    assert page.locator("#edges tbody tr:visible").count() == 29
 
 
 def test_users_text_stays_text_everywhere(visit):
@@ -127,7 +135,7 @@ def test_fifty_thousand_snvs_are_paged_filtered_and_found(visit):
     assert len(html.encode()) < 4e6
     page = visit(html)
     assert "47,500 of 50,000" in page.inner_text(".verdicts")
-    assert "2,500 with a poor fit" in page.inner_text("#left-out")
+    assert "2,500 SNVs placed with a poor fit: too many variant reads" in page.inner_text("#left-out")
     page.click("#later")
     assert page.text_content("#rows") == "26 to 50 of 50,000"
     page.select_option("#filter", "remark")
@@ -145,7 +153,7 @@ def test_without_a_tree_the_reasons_remain(visit):
     assert not page.is_visible("#next")
     page.fill("#search", "m1")
     assert "its VAF is too high" in page.text_content("#found")
-    assert cells(page, "left-out") == [["1 left out", "m1", "its VAF is too high"]]
+    assert cells(page, "left-out") == [["m1", "its VAF is too high"]]
 
 
 def test_the_best_tree_shows_without_scripts(visit):

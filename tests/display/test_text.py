@@ -31,22 +31,23 @@ def test_an_unproven_size_and_the_notes_are_stated():
     assert "Note: Time ran out." in text
 
 
-def test_indentation_gives_back_the_tree():
-    result = made_up(14, 2)
-    path, parents = ["n0"], {}
-    for line in closing_lines(result):
-        if found := re.match(r"([ │├└─]+)(n\d+)", line):
-            path[len(found[1]) // 2 :] = [found[2]]
-            parents[path[-1]] = path[-2]
-    assert parents == {clone.id: clone.parent for clone in result[0].clones[1:]}
-
-
 @pytest.mark.parametrize("shape", SHAPES)
-def test_a_huge_result_is_compact_and_says_what_it_omits(shape):
-    lines = closing_lines(made_up(256, 3, shape=shape, snvs_each=5, name=("x" * 90 + "{}").format, trees=1))
-    assert len(lines) <= 42
-    assert max(map(len, lines)) <= 125
-    assert "… and 224 smaller clones, which the report shows" in lines
+@pytest.mark.parametrize("vertices", [14, 256])
+def test_the_text_tree_is_compact_true_and_says_what_it_omits(shape, vertices):
+    result = made_up(vertices, 3, shape=shape, snvs_each=5, name=("x" * 90 + "{}").format, trees=1)
+    lines = closing_lines(result)
+    assert len(lines) <= 40
+    assert max(map(len, lines)) <= 150
+    path, parents = ["n0"], {}
+    for found in filter(None, (re.match(r"([ │]*)(↓ |[├└]─)n(\d+)(?: to n(\d+))?", line) for line in lines)):
+        depth, first = len(found[1]) // 2, int(found[3])
+        chain = [path[depth], *(f"n{number}" for number in range(first, int(found[4] or first) + 1))]
+        parents.update(zip(chain[1:], chain, strict=False))
+        path[depth + (found[2] != "↓ ") :] = chain[-1:]
+    assert parents.items() <= {clone.id: clone.parent for clone in result[0].clones}.items()
+    omitted = sum(int(line.split()[2]) for line in lines if line.startswith("… and"))
+    assert len(parents) + omitted == vertices - 1
+    assert vertices > 30 or not omitted
 
 
 def test_labels_cannot_steer_the_terminal():
