@@ -1,4 +1,4 @@
-"""Small inputs for property tests. Values lie on a coarse grid, so ties and zeros are common and no case is borderline."""
+"""Small inputs for property tests. Values lie on a coarse grid, so ties and zeros are common and none is borderline."""
 
 import numpy as np
 

@@ -1,7 +1,7 @@
 """Solutions by brute force, straight from the definition. It shares no logic with either engine.
 
 Every parent vector is tried on every set of characters. A linear programme on usages decides each tree, from VAF
-intervals and copy-state proportions. There are no cumulative frequencies here, no sum condition and no pruning of trees.
+intervals and copy-state proportions. There are no cumulative frequencies here, no sum condition and no pruning.
 """
 
 from collections import Counter

@@ -1,10 +1,10 @@
 """The paper's objects: matrices, conditions and ancestry graphs."""
 
 import numpy as np
-import oracle
 import pytest
-from instances import mixed_tensor, random_tree
 
+import oracle
+from instances import mixed_tensor, random_tree
 from ppmdp_ete import InputError
 from ppmdp_ete.paper import (
     ancestry_condition,
