@@ -6,6 +6,7 @@ from typing import Literal, get_args, get_origin, get_type_hints
 from ppmdp_ete.errors import InputError
 
 MAX_KEPT = 1_000_000
+MAX_UNCLUSTERED = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +19,7 @@ class Options:
         coverage_of: Whether that is for `all` intervals together or for `each` alone, as in the paper.
         overdispersion: The beta-binomial's intra-class correlation. None estimates it; 0 is the paper's binomial.
         error_rate: The chance that a read shows the wrong allele. None is 0.001, or 0 with the paper's binomial.
-        clustering: Cluster SNVs `always`, `never`, or when they need it (`auto`).
+        clustering: Cluster SNVs `always`, `never`, or if clusters are given or the SNVs are over 12 (`auto`).
         maximal: Report every solution to which no character can be added, not only the largest.
         single_founder: The root has exactly one child.
         require: Characters that every solution must hold.

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any, overload
 
 from ppmdp_ete import store
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.assembly import assemble
+from ppmdp_ete.assembly import Assembler, clone_ids
+from ppmdp_ete.notes import run_notes
 from ppmdp_ete.observations import Observations
 from ppmdp_ete.options import Options
 from ppmdp_ete.problem import LeftOut
-from ppmdp_ete.record import Record
+from ppmdp_ete.record import Clustering, Record
 from ppmdp_ete.solution import EdgeSupport, Placement, Solution
-from ppmdp_ete.space import ABSENT, ROOT, CountKind, support_matrix
+from ppmdp_ete.space import ABSENT, ROOT, CountKind, EdgeCount
 
 
 class Result(Sequence[Solution]):
@@ -25,6 +25,7 @@ class Result(Sequence[Solution]):
 
     def __init__(self, record: Record) -> None:
         self._record = record
+        self._assembler = Assembler(record)
 
     @property
     def observations(self) -> Observations:
@@ -64,19 +65,45 @@ class Result(Sequence[Solution]):
     @property
     def left_out(self) -> tuple[LeftOut, ...]:
         """The characters that the best tree lacks, each with its reason."""
-        held = set(self[0].characters) if len(self) else set()
+        if self._clustering is not None:
+            return tuple(LeftOut(one.character, one.reason) for one in self.placements if one.clone is None)
+        choices = self._record.space.trees.choices[:1].ravel()
+        held = {
+            one.name for one, choice in zip(self._record.problem.characters, choices, strict=False) if choice != ABSENT
+        }
         reasons = self._record.incompatible + self._record.space.left_out
         return tuple(reason for reason in reasons if reason.character not in held)
 
-    @property
+    @cached_property
     def placements(self) -> tuple[Placement, ...]:
         """Where each SNV fits on the best tree; empty without read counts."""
-        return ()
+        if self._record.reads is None:
+            return ()
+        placing, clustering = self._record.reads.placing, self._clustering
+        ids = clone_ids(self._record.space.trees[0]) if len(self) else {}
+        clusters = dict(enumerate(character.name for character in self._record.problem.characters))
+        return tuple(
+            Placement(
+                character=name,
+                clone=ids.get(placing.event[snv]),
+                state_tree=None if placing.event[snv] == ABSENT else placing.state_trees[placing.state_tree[snv]],
+                probability=float(placing.probability[snv]),
+                good_fit=bool(placing.good_fit[snv]),
+                reason=placing.reasons[snv],
+                cluster=None if clustering is None else clusters.get(clustering.cluster_of[snv]),
+            )
+            for snv, name in enumerate(self.observations.characters)
+        )
+
+    @property
+    def overdispersion(self) -> float | None:
+        """That of the read counts, fitted or given; None without read counts."""
+        return None if self._record.reads is None else self._record.reads.overdispersion
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences that qualify the result: what was cut short, estimated or assumed, and what would help."""
-        return self._record.space.notes
+        return run_notes(self._record)
 
     def __len__(self) -> int:
         return len(self._record.space.trees)
@@ -89,7 +116,7 @@ class Result(Sequence[Solution]):
         if isinstance(index, slice):
             return [self[row] for row in range(len(self))[index]]
         row = range(len(self))[index]
-        return assemble(self._record.problem, self._record.space.trees[row], self._shares, row + 1)
+        return self._assembler.solution(self._record.space.trees[row], row + 1)
 
     def __iter__(self) -> Iterator[Solution]:
         return (self[row] for row in range(len(self)))
@@ -98,12 +125,16 @@ class Result(Sequence[Solution]):
         """Search again and yield every solution once, unranked, in constant memory."""
         from ppmdp_ete.search import stream
 
-        for tree in stream(self._record.problem, self._record.space.character_sets, self.options):
-            yield assemble(self._record.problem, tree, self._shares, None)
+        # The character sets hold what was required, and name clusters where the options name SNVs.
+        for tree in stream(self._record.problem, self._record.space.character_sets, replace(self.options, require=())):
+            yield self._assembler.solution(tree, None)
 
     def edge_support(self) -> list[EdgeSupport]:
         """Every edge that some solution holds, the commonest first."""
-        events = self._record.problem.events
+        events, edges = self._record.problem.events, self._record.space.edges
+        # An estimate can miss the edges of a likely tree, which is rare among all trees.
+        missed = self._assembler.weighted_edges.keys() - {(edge.parent, edge.child) for edge in edges}
+        edges += tuple(EdgeCount(parent, child, 0) for parent, child in sorted(missed))
         return [
             EdgeSupport(
                 parent=None if edge.parent == ROOT else events[edge.parent],
@@ -111,8 +142,9 @@ class Result(Sequence[Solution]):
                 count=edge.count,
                 support=edge.count / self.tree_count,
                 error=edge.error,
+                weighted_support=self._assembler.weighted_support(edge.parent, edge.child),
             )
-            for edge in sorted(self._record.space.edges, key=lambda edge: -edge.count)
+            for edge in sorted(edges, key=lambda edge: -edge.count)
         ]
 
     def to_tree_list(self, *, top: int | None = None, leaf_labelled: bool = False) -> Any:
@@ -123,14 +155,15 @@ class Result(Sequence[Solution]):
 
     def summary(self) -> dict[str, Any]:
         """The contents of `summary.json`."""
-        space = self._record.space
+        space, total = self._record.space, len(self.observations.characters)
+        largest = int((space.trees.choices != ABSENT).sum(axis=1).max(initial=0))
         return {
             "format_version": store.FORMAT_VERSION,
             "ppmdp_version": self._record.version,
             "samples": list(self.samples),
-            "characters_total": len(self.observations.characters),
-            "characters_compatible": len(self.observations.characters) - len(self._record.incompatible),
-            "characters_in_tree": int((space.trees.choices != ABSENT).sum(axis=1).max(initial=0)),
+            "characters_total": total,
+            "characters_compatible": total - len(self.left_out if self._clustering else self._record.incompatible),
+            "characters_in_tree": total - len(self.left_out) if self._clustering else largest,
             "largest_proven": space.largest_proven,
             "character_sets": len({found.characters for found in space.character_sets}),
             "tree_count": space.count,
@@ -139,6 +172,7 @@ class Result(Sequence[Solution]):
             "count_interval": space.count_interval and list(space.count_interval),
             "trees_kept": len(self),
             "search_steps": space.steps,
+            **self._read_summary(),
             "notes": list(self.notes),
             "left_out": [asdict(reason) for reason in self.left_out],
             "input": asdict(self.observations.account),
@@ -154,9 +188,35 @@ class Result(Sequence[Solution]):
 
         return store.write(Path(folder), self._record, self.summary(), render_report(self))
 
-    @cached_property
-    def _shares(self) -> Floats:
-        return support_matrix(self._record.space.edges, self.tree_count, len(self._record.problem.events))
+    def export(self, to: str, file: Any, **options: Any) -> Any:
+        """Write the trees in a format that `ppmdp plugins` lists. The options are those of `trees.export`."""
+        from ppmdp_ete.trees import export
+
+        return export(self, to, file, **options)
+
+    @property
+    def _clustering(self) -> Clustering | None:
+        return None if self._record.reads is None else self._record.reads.clustering
+
+    def _read_summary(self) -> dict[str, Any]:
+        reads, clustering, trees = self._record.reads, self._clustering, self._record.space.trees
+        if reads is None:
+            return {"ranked_by": "representativeness", "clustered": False}
+        placed = [placement for placement in self.placements if placement.clone is not None]
+        poor = [{"character": one.character, "reason": one.reason} for one in placed if not one.good_fit]
+        summary: dict[str, Any] = {
+            "ranked_by": "likelihood",
+            "trees_scored": reads.ranking.scored,
+            "all_trees_scored": reads.ranking.complete,
+            "overdispersion": reads.overdispersion,
+            "error_rate": reads.error_rate,
+            "clustered": clustering is not None,
+        }
+        if clustering is not None:
+            summary["clusters_total"] = len(self._record.problem.characters)
+            summary["clusters_in_tree"] = int((trees.choices[:1] != ABSENT).sum())
+            summary["cluster_slack"] = clustering.slack
+        return summary | {"snvs_placed": len(placed), "snvs_good_fit": len(placed) - len(poor), "poor_fits": poor}
 
     def __repr__(self) -> str:
         return f"<Result: {self.tree_count:,} trees ({self.count_kind}), {len(self):,} kept>"

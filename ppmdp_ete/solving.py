@@ -6,9 +6,10 @@ from typing import Any
 
 from ppmdp_ete import __version__
 from ppmdp_ete.candidates import character_problem
+from ppmdp_ete.errors import InputError
 from ppmdp_ete.observations import Observations
-from ppmdp_ete.options import Options
-from ppmdp_ete.reads.intervals import vaf_intervals
+from ppmdp_ete.options import MAX_UNCLUSTERED, Options
+from ppmdp_ete.reads.intervals import given_cells, vaf_intervals
 from ppmdp_ete.record import Record
 from ppmdp_ete.result import Result
 from ppmdp_ete.search import Runtime, search
@@ -24,10 +25,49 @@ def solve(
     progress: bool = False,
     **options: Any,
 ) -> Result:
-    """Find the trees that explain a tumour."""
+    """Find the trees that explain a tumour.
+
+    With read counts, trees are ranked by likelihood and every SNV is placed on the best; many SNVs are clustered first.
+    With VAF intervals, each character is searched as it is, and the most representative tree comes first.
+
+    Args:
+        observations: What `read` returns.
+        threads: Threads for the search; by default one a core. They do not change the result.
+        time_limit: Seconds after which the run stops, keeps what it has found and says so.
+        checkpoint: A folder in which the search keeps its state, and from which it resumes.
+        client: A `distributed.Client` to search on.
+        progress: Show progress on a terminal.
+        options: Any field of `Options`.
+    """
     runtime = Runtime(threads, time_limit, checkpoint, client, progress)
-    if unknown := options.keys() - {field.name for field in fields(Options)}:
-        raise TypeError(f"solve() has no option {min(unknown)!r}")
+    if not isinstance(observations, Observations):
+        raise TypeError(f"solve() takes what read() returns, not a {type(observations).__name__}")
+    names = [field.name for field in fields(Options)]
+    if unknown := options.keys() - names:
+        raise TypeError(f"solve() has no option {min(unknown)!r}; it has {', '.join(names)}")
     checked = Options(**options)
+    has_counts = _has_counts_alone(observations)
+    clustered = _is_clustered(observations, checked, has_counts)
+    if has_counts:
+        from ppmdp_ete.reads.pipeline import solve_reads
+
+        return Result(solve_reads(observations, checked, runtime, clustered=clustered))
     problem, incompatible = character_problem(observations, vaf_intervals(observations, checked), checked)
     return Result(Record(__version__, checked, observations, problem, search(problem, checked, runtime), incompatible))
+
+
+def _has_counts_alone(observations: Observations) -> bool:
+    has_reads = observations.ref.any() or observations.alt.any()
+    return bool(has_reads and not given_cells(observations).any() and not observations.measurements)
+
+
+def _is_clustered(observations: Observations, options: Options, has_counts: bool) -> bool:
+    if observations.clusters and options.clustering == "never":
+        raise InputError("--clusters and --clustering never contradict each other", remedy="Leave one of them out")
+    asked = bool(observations.clusters) or options.clustering == "always"
+    if asked and not has_counts:
+        raise InputError(
+            "clusters need read counts, and this input has VAF intervals or other measurements in their place",
+            remedy="Give counts alone, or leave out --clusters and --clustering",
+        )
+    return asked or (has_counts and options.clustering == "auto" and len(observations.characters) > MAX_UNCLUSTERED)

@@ -5,7 +5,6 @@ subtree then asks for falls with the price, piecewise linearly: its demand curve
 and prices handed from the root down, so that children never ask for more than their parent has.
 """
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +50,7 @@ def closest_frequencies(problem: Problem, tree: Tree) -> Floats:
     terms[TARGET] = np.where(terms[WEIGHT] > 0, terms[TARGET], terms[LOW])
     terms[LOW, ROOT] = terms[HIGH, ROOT] = problem.capacity
 
-    events = preorder(tree)
+    events = tree.preorder()
     position = np.zeros(len(problem.events) + 1, np.int64)
     position[events] = range(len(events))
     parents = np.append(-1, position[tree.parents[events[1:]]])
@@ -62,18 +61,6 @@ def closest_frequencies(problem: Problem, tree: Tree) -> Floats:
     frequencies = np.zeros((len(problem.events), len(problem.samples)))
     frequencies[events[1:]] = fitted.T[1:]
     return frequencies
-
-
-def preorder(tree: Tree) -> list[int]:
-    """ROOT, then the tree's events, each followed by those below it."""
-    children = defaultdict(list)
-    for event, parent in enumerate(tree.parents.tolist()):
-        children[parent].append(event)
-    order, stack = [], [ROOT]
-    while stack:
-        order.append(stack.pop())
-        stack.extend(reversed(children[order[-1]]))
-    return order
 
 
 @compiled

@@ -54,6 +54,11 @@ class ReadModel:
         a, b = precision * chance, precision * (1 - chance)
         return np.asarray(self.constant(ref, alt) + gammaln(alt + a) - gammaln(a) + gammaln(ref + b) - gammaln(b))
 
+    def deviance(self, ref: Floats, alt: Floats, vaf: Floats) -> Floats:
+        """For each cell, twice the log-likelihood that is lost by this VAF against the observed one."""
+        observed = (alt / np.maximum(ref + alt, 1) - self.floor) / (1 - 2 * self.floor)
+        return np.maximum(2 * (self.log_likelihood(ref, alt, observed) - self.log_likelihood(ref, alt, vaf)), 0)
+
     def constant(self, ref: Floats, alt: Floats) -> Floats:
         """The part of `log_likelihood` that does not depend on the VAF."""
         ways: Floats = gammaln(ref + alt + 1) - gammaln(ref + 1) - gammaln(alt + 1)

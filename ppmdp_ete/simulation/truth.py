@@ -12,8 +12,6 @@ from ppmdp_ete.problem import Event
 from ppmdp_ete.solution import Clone, Solution
 from ppmdp_ete.state_tree import State, StateTree
 
-MAX_CELLS = 20_000_000
-
 
 class Simulation(NamedTuple):
     """What was measured, and the tree that it came from."""

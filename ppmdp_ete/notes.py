@@ -1,0 +1,100 @@
+"""Sentences on what a run did to its input, and on why its tree holds little if it does."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ppmdp_ete.record import Clustering, Ranking, Record
+from ppmdp_ete.space import ABSENT
+
+
+def listing(names: Sequence[str], limit: int = 5) -> str:
+    """The first names, and how many more there are."""
+    return ", ".join(names[:limit]) + (f" and {len(names) - limit:,} more" if len(names) > limit else "")
+
+
+def run_notes(record: Record) -> tuple[str, ...]:
+    """All notes, the most important first."""
+    reads = record.reads
+    if reads is None:
+        return (*record.space.notes, *_little_fits(record), *record.notes)
+    about = _little_fits(record) if reads.clustering is None else _clusters(record, reads.clustering)
+    return (*record.space.notes, *about, *record.notes, *_ranking(reads.ranking))
+
+
+def _ranking(ranking: Ranking) -> Iterator[str]:
+    if ranking.complete and ranking.scored > 1:
+        yield f"All {ranking.scored:,} trees were scored and are ranked by likelihood."
+    elif ranking.scored and not ranking.complete:
+        yield (
+            f"Not every tree was scored: a search for the likeliest scored {ranking.scored:,}. A likelier tree may "
+            "exist, and support weighted by likelihood is an estimate."
+        )
+
+
+def _clusters(record: Record, clustering: Clustering) -> Iterator[str]:
+    characters = record.problem.characters
+    sizes = np.bincount(clustering.cluster_of[clustering.cluster_of != ABSENT], minlength=len(characters))
+    how = "as given" if clustering.given else "by cumulative frequency"
+    copy_only = f", and {len(sizes) - clustering.snv_clusters} more of copy-number events alone" * (
+        len(sizes) > clustering.snv_clusters
+    )
+    yield (
+        f"SNVs were clustered {how}: {clustering.snv_clusters} cluster{'s' * (clustering.snv_clusters > 1)}{copy_only}. "
+        "Trees, their count and their support are those of the clusters."
+    )
+    if not len(record.space.trees):
+        return
+    missing = {
+        characters[index].name: sizes[index] for index in np.flatnonzero(record.space.trees.choices[0] == ABSENT)
+    }
+    reasons = [
+        f"{one.character} ({missing[one.character]:,} SNVs; {one.reason})"
+        for one in record.space.left_out
+        if missing.get(one.character)
+    ]
+    if reasons:
+        yield f"Clusters that the best tree lacks: {listing(reasons)}. Their SNVs are placed on the clones that fit best."
+
+
+def _little_fits(record: Record) -> Iterator[str]:
+    """For a run on single characters whose tree holds under half of them."""
+    observations, options = record.observations, record.options
+    total, held = len(observations.characters), int((record.space.trees.choices != ABSENT).sum(axis=1).max(initial=0))
+    if 2 * held >= total or not record.space.largest_proven:
+        return
+    sentences = [f"A tree holds only {held:,} of {total:,} characters."]
+    if record.incompatible:
+        sentences += _incompatible(record)
+    if conflicting := total - held - len(record.incompatible):
+        sentences.append(f"{conflicting:,} conflict with those in the tree.")
+    remedies = []
+    if record.reads is not None:
+        remedies += ["--clustering always"]
+        remedies += ["leaving out --overdispersion"] * (options.overdispersion is not None)
+        remedies += ["--coverage-of all"] * (options.coverage_of == "each")
+    elif observations.vaf_low is not None:
+        remedies.append("read counts in place of the VAF intervals")
+    remedies += ["leaving out --model"] * bool(options.models)
+    remedies += ["a larger --proportion-error"] * any(len(segment.copy_states) > 1 for segment in observations.segments)
+    remedies += ["checking --purity"] * (observations.purity is not None)
+    yield " ".join([*sentences, f"What may help: {', '.join(remedies or ['a larger --tolerance'])}."])
+
+
+def _incompatible(record: Record) -> Iterator[str]:
+    observations = record.observations
+    segment_of = dict(zip(observations.characters, observations.segment_of.tolist(), strict=True))
+    samples = Counter(
+        name for one in record.incompatible for name in observations.samples if f"in sample {name} " in one.reason
+    )
+    segments = Counter(observations.segments[segment_of[one.character]].name for one in record.incompatible)
+    blame = [f"sample {name} ({count})" for name, count in samples.most_common(2) if count > 1]
+    blame += [
+        f"segment {name} ({count})"
+        for name, count in segments.most_common(2)
+        if count > 1 and len(observations.segments) > 1
+    ]
+    yield f"{len(record.incompatible):,} have no compatible state tree" + (
+        f", most often in {', '.join(blame)}." if blame else "."
+    )

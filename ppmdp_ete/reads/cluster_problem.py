@@ -1,0 +1,139 @@
+"""Clusters as the characters of a problem: one event each, weighted by size."""
+
+from dataclasses import replace
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtri
+
+from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.options import Options
+from ppmdp_ete.problem import Candidate, Character, Event, Problem
+from ppmdp_ete.reads.clustering import find_clusters, given_clusters
+from ppmdp_ete.reads.copy_clusters import cluster_copy_events
+from ppmdp_ete.reads.explanations import MISMATCH, Explanations
+from ppmdp_ete.reads.intervals import tail_probability
+from ppmdp_ete.reads.mixture import Mixture
+from ppmdp_ete.record import Clustering
+from ppmdp_ete.search import Runtime, heaviest_weight
+from ppmdp_ete.space import ABSENT
+from ppmdp_ete.state_tree import StateTree
+
+MAX_GIVEN_CLUSTERS = 200
+# A large cluster's standard error is far below the bias of real data, so its intervals get one of these margins.
+SLACKS = (0.01, 0.025, 0.05, 0.1)
+PRESENCE = StateTree(("absent", "present"), (-1, 0))
+
+
+class Clustered(NamedTuple):
+    """A problem whose first characters are the mixture's clusters, and the options with `require` naming those."""
+
+    problem: Problem
+    options: Options
+    mixture: Mixture
+    clustering: Clustering
+
+
+class _Estimates(NamedTuple):
+    """By cluster: name, weight, and by sample the frequency, its standard error, and what one read adds to it."""
+
+    names: list[str]
+    weights: Ints
+    centres: Floats
+    errors: Floats
+    steps: Floats
+
+
+def cluster_problem(explanations: Explanations, options: Options, runtime: Runtime) -> Clustered:
+    observations = explanations.observations
+    if observations.clusters:
+        mixture, names = _given(explanations, options)
+    else:
+        mixture = find_clusters(explanations.reads, options, runtime)
+        mixture = mixture.take(np.argsort(-mixture.clusters.centres.sum(axis=1), kind="stable"))
+        names = [f"C{number + 1}" for number in range(len(mixture))]
+    cluster_of = np.full(len(observations.characters), ABSENT)
+    cluster_of[mixture.reads.snvs] = mixture.nearest[0]
+    options = replace(options, require=_required(explanations, options, cluster_of, names))
+    cluster_of[mixture.reads.snvs[mixture.shares.sum(axis=(1, 2)) < 0.5]] = ABSENT
+
+    sizes = np.maximum(np.bincount(cluster_of[cluster_of != ABSENT], minlength=len(mixture)), 1)
+    snvs = _Estimates(names, sizes, *mixture.clusters[:2], mixture.members.read_worth(mixture.model))
+    slack = _narrowest_slack(explanations, snvs, options, runtime)
+    problem = _problem(explanations, _with_copy_events(explanations, snvs), slack, options)
+    return Clustered(
+        problem, options, mixture, Clustering(cluster_of, len(mixture), bool(observations.clusters), slack)
+    )
+
+
+def _given(explanations: Explanations, options: Options) -> tuple[Mixture, list[str]]:
+    observations, reads = explanations.observations, explanations.reads
+    labels = [observations.clusters.get(observations.characters[snv]) for snv in reads.snvs]
+    names = sorted({label for label in labels if label is not None}, key=lambda label: (len(label), label))
+    if not 1 <= len(names) <= MAX_GIVEN_CLUSTERS:
+        raise InputError(
+            f"--clusters gives {len(names):,} clusters with a usable SNV",
+            remedy=f"Give from 1 to {MAX_GIVEN_CLUSTERS}, or leave the option out to have the SNVs clustered",
+        )
+    number = {name: index for index, name in enumerate(names)}
+    rows = np.flatnonzero([label is not None for label in labels])
+    return given_clusters(
+        reads.take(rows), np.array([number[label] for label in labels if label is not None]), options
+    ), names
+
+
+def _required(explanations: Explanations, options: Options, cluster_of: Ints, names: list[str]) -> tuple[str, ...]:
+    index = {name: snv for snv, name in enumerate(explanations.observations.characters)}
+    for name in options.require:
+        if name not in index:
+            raise InputError(f"--require names {name!r}, which is no character", remedy="See `ppmdp convert` for names")
+        if cluster_of[index[name]] == ABSENT:
+            reason = explanations.unusable.get(index[name], "it is in no cluster")
+            raise InputError(f"{name} is required, but {reason}", remedy="Do not require it")
+    return tuple(dict.fromkeys(names[cluster_of[index[name]]] for name in options.require))
+
+
+def _narrowest_slack(explanations: Explanations, snvs: _Estimates, options: Options, runtime: Runtime) -> float:
+    """The least slack at which a tree holds as many SNVs as at any."""
+    held = {}
+    for slack in SLACKS:
+        held[slack] = heaviest_weight(
+            _problem(explanations, snvs, slack, options), replace(options, require=()), runtime
+        )
+        if held[slack] == snvs.weights.sum() or runtime.expired:
+            break
+    return max(held, key=held.__getitem__)
+
+
+def _with_copy_events(explanations: Explanations, snvs: _Estimates) -> _Estimates:
+    copies = cluster_copy_events(explanations, snvs.centres, snvs.errors)
+    free = (name for number in count(1) if (name := f"CN{number}") not in snvs.names)
+    return _Estimates(
+        snvs.names + [next(free) for _ in copies.sizes],
+        np.append(snvs.weights + copies.merged, copies.sizes),
+        np.vstack([snvs.centres, copies.centres]),
+        np.vstack([snvs.errors, np.hypot(copies.errors, MISMATCH / 3 * explanations.capacity + 1e-6)]),
+        np.vstack([snvs.steps, np.zeros_like(copies.centres)]),
+    )
+
+
+def _problem(explanations: Explanations, clusters: _Estimates, slack: float, options: Options) -> Problem:
+    capacity = explanations.capacity
+    deviations = -ndtri(tail_probability(options, clusters.centres.size))
+    reach = deviations * clusters.errors + slack * capacity
+    # Few variant reads allow much more than their standard error says, as in Wilson's interval.
+    low = np.maximum(clusters.centres - reach, 0)
+    high = np.minimum(clusters.centres + reach + deviations**2 / 2 * clusters.steps, capacity)
+    rows = np.stack([low, high, clusters.centres, clusters.errors**-2], axis=1)[:, :, None]
+    return Problem(
+        explanations.observations.samples,
+        tuple(Event(name, "present", "cluster") for name in clusters.names),
+        tuple(
+            Character(name, (Candidate(PRESENCE, (index,), *rows[index]),), weight=int(clusters.weights[index]))
+            for index, name in enumerate(clusters.names)
+        ),
+        capacity,
+        options.tolerance,
+    )

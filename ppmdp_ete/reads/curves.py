@@ -1,0 +1,110 @@
+"""Tabulates each event's log-likelihood over its interval, so that scoring a tree costs the same for any number of SNVs.
+
+A curve is a quadratic spline. Its grid crowds towards the interval's lower end, where the likelihood bends most.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ppmdp_ete.arrays import Floats
+from ppmdp_ete.frequencies import SnvGeometry
+from ppmdp_ete.observations import Observations
+from ppmdp_ete.problem import Candidate, Problem
+from ppmdp_ete.reads.mixture import Mixture
+from ppmdp_ete.reads.model import ReadModel, outlier_log_likelihood
+from ppmdp_ete.record import Curves
+
+KNOTS = 40
+GRID = np.linspace(0, 1, KNOTS + 1)[:, None] ** 2
+
+LogLikelihood = Callable[[Floats], Floats]
+"""From frequencies, by grid point and sample, to their log-likelihoods."""
+
+
+def snv_curves(problem: Problem, observations: Observations, model: ReadModel) -> Curves:
+    """For a problem whose characters are SNVs."""
+    index = {name: snv for snv, name in enumerate(observations.characters)}
+    snvs = [index[character.name] for character in problem.characters]
+    ref, alt = observations.ref.astype(float), observations.alt.astype(float)
+
+    def of_reads(character: int, candidate: Candidate, frequency: Floats) -> Floats:
+        snv = snvs[character]
+        geometry = SnvGeometry.of(candidate.state_tree, observations.segments[observations.segment_of[snv]])
+        return model.log_likelihood(ref[snv], alt[snv], geometry.vaf(frequency))
+
+    outliers = outlier_log_likelihood(ref, alt)
+    has_reads = np.array([event.kind == "snv" for event in problem.events])
+    return _curves(problem, has_reads, of_reads, outliers[snvs], float(np.delete(outliers, snvs).sum()))
+
+
+def cluster_curves(problem: Problem, mixture: Mixture) -> Curves:
+    """For a problem whose first characters are the mixture's clusters. Memberships stay as the mixture has them."""
+    members, model = mixture.members, mixture.model
+
+    def of_reads(cluster: int, _: Candidate, frequency: Floats) -> Floats:
+        rows = np.flatnonzero(members.cluster == cluster)
+        reads, surplus, share = members.reads.take(rows), members.surplus[rows], members.share[rows, None]
+        vafs = ((point + surplus) / reads.copies for point in frequency)
+        return np.array([(share * model.log_likelihood(reads.ref, reads.alt, vaf)).sum(axis=0) for vaf in vafs])
+
+    outliers = outlier_log_likelihood(members.reads.ref, members.reads.alt)
+    absent = np.bincount(members.cluster, outliers * members.share, len(problem.characters)).astype(float)
+    # With this, a tree that keeps every cluster at its centre has the mixture's likelihood.
+    constant = mixture.totals.sum() - members.log_likelihood(mixture.clusters.centres, model).sum()
+    return _curves(problem, np.arange(len(problem.events)) < len(mixture), of_reads, absent, float(constant))
+
+
+def _curves(
+    problem: Problem,
+    has_reads: np.ndarray,
+    of_reads: Callable[[int, Candidate, Floats], Floats],
+    absent: Floats,
+    constant: float,
+) -> Curves:
+    known: dict[object, int] = {}
+    entries, first_entry, events, bounds, knots = [], [0], [], [], []
+    for number, character in enumerate(problem.characters):
+        for candidate in character.candidates:
+            for row, event in enumerate(candidate.events):
+                key = len(entries) if has_reads[event] else (event, candidate.observed[row].tobytes())
+                if key not in known:
+                    known[key] = len(events)
+                    function = (
+                        partial(of_reads, number, candidate) if has_reads[event] else partial(_of_call, candidate, row)
+                    )
+                    ends, spline = _spline(function, candidate.low[row], candidate.high[row])
+                    events.append(event)
+                    bounds.append(ends)
+                    knots.append(spline)
+                entries.append(known[key])
+            first_entry.append(len(entries))
+    samples = len(problem.samples)
+    return Curves(
+        np.cumsum([0, *(len(character.candidates) for character in problem.characters)]),
+        *(np.array(numbers, np.int64) for numbers in (first_entry, entries, events)),
+        bounds=np.array(bounds).reshape(-1, samples, 3),
+        knots=np.array(knots).reshape(-1, samples, KNOTS, 2),
+        absent=absent,
+        constant=constant,
+    )
+
+
+def _of_call(candidate: Candidate, row: int, frequency: Floats) -> Floats:
+    """A copy-number event has no reads of its own, but straying from the called proportion has a normal cost."""
+    return np.asarray(-candidate.weight[row] * (frequency - candidate.observed[row]) ** 2 / 2)
+
+
+def _spline(function: LogLikelihood, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """By sample, the bounds with the peak, and the value and slope at the midpoints of the grid."""
+    high = np.where(high - low < 1e-9, low, high)
+    grid = low + (high - low) * GRID
+    places = (grid[1:] + grid[:-1]) / 2
+    slopes = np.diff(function(grid), axis=0) / np.where(high > low, np.diff(grid, axis=0), 1)
+    rises = np.diff(places, axis=0) * (slopes[1:] + slopes[:-1]) / 2
+    values = np.vstack([np.zeros_like(low), rises.cumsum(axis=0)])
+    # The spline is made exact at its best knot, as that is where most trees lie.
+    best, samples = values.argmax(axis=0), np.arange(len(low))
+    values += function(places[best, samples][None])[0] - values[best, samples]
+    return np.stack([low, high, places[best, samples]], axis=1), np.stack([values.T, slopes.T], axis=2)

@@ -1,0 +1,138 @@
+"""Says why SNVs fit poorly, which samples or segments are to blame, and which option would help."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ppmdp_ete.arrays import Flags, Floats
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.notes import listing
+from ppmdp_ete.reads.explanations import Explanations
+from ppmdp_ete.reads.placement import Placed
+from ppmdp_ete.record import Record
+from ppmdp_ete.space import ABSENT
+
+# The fit is discussed if more than this share of the placed SNVs fit poorly.
+POOR_SHARE = 0.05
+# Sequencing alone seldom gives more.
+HIGH_OVERDISPERSION = 0.02
+
+
+def nothing_usable(explanations: Explanations) -> InputError:
+    name, reason = explanations.observations.characters[0], explanations.unusable[0]
+    return InputError(
+        f"no SNV can be clustered; {name} cannot because {reason}",
+        remedy="Check the read counts, and leave out --model if the models given do not cover the copy states",
+    )
+
+
+def reasons(explanations: Explanations, placed: Placed) -> tuple[str, ...]:
+    """By SNV, why it is unplaced or fits poorly."""
+    observations, found = explanations.observations, list(placed.placing.reasons)
+    ceiling = _ceilings(explanations)
+    for snv in np.flatnonzero(_poor(placed)).tolist():
+        sample = placed.deviance[snv].argmax()
+        alt, depth = observations.alt[snv, sample], observations.alt[snv, sample] + observations.ref[snv, sample]
+        found[snv] = (
+            f"in sample {observations.samples[sample]} its VAF is {alt / max(depth, 1):.3f} ({alt} of {depth} reads), "
+        )
+        if _too_high(explanations, placed, ceiling, snv):
+            found[snv] += f"above the {ceiling[snv, sample]:.3f} that its copy number and the purity allow"
+        else:
+            found[snv] += f"where its best clone gives {placed.vaf[snv, sample]:.3f}"
+    return tuple(found)
+
+
+def notes(record: Record, explanations: Explanations, placed: Placed) -> tuple[str, ...]:
+    """What is wrong with the fit, if anything."""
+    if not len(record.space.trees):
+        return ()
+    return (*_poor_fits(record, explanations, placed), *_noise(record, placed), *_loose_segments(explanations, placed))
+
+
+def _poor(placed: Placed) -> Flags:
+    return np.asarray((placed.placing.event != ABSENT) & ~placed.placing.good_fit)
+
+
+def _ceilings(explanations: Explanations) -> Floats:
+    """By SNV and sample, the greatest VAF under any state tree."""
+    reads, table = explanations.reads, explanations.reads.table
+    ceilings = np.ones(explanations.observations.ref.shape)
+    ceilings[reads.snvs] = (np.maximum.reduceat(table.most + table.surplus, table.first[:-1]) / table.copies)[
+        reads.mixture
+    ]
+    return ceilings
+
+
+def _too_high(explanations: Explanations, placed: Placed, ceiling: Floats, snv: int) -> bool:
+    """Whether the VAF in the SNV's worst sample is over two standard errors above any that is possible."""
+    observations, sample = explanations.observations, placed.deviance[snv].argmax()
+    alt, most = observations.alt[snv, sample], min(ceiling[snv, sample], 1)
+    depth = alt + observations.ref[snv, sample]
+    return bool(alt - depth * most > 2 * np.sqrt(depth * most * (1 - most)))
+
+
+def _poor_fits(record: Record, explanations: Explanations, placed: Placed) -> Iterator[str]:
+    observations, poor = record.observations, np.flatnonzero(_poor(placed))
+    total = int((placed.placing.event != ABSENT).sum())
+    if len(poor) <= POOR_SHARE * total:
+        return
+    remedy = ""
+    if record.options.overdispersion is not None:
+        remedy = " Leave out --overdispersion to have the noise estimated."
+    elif observations.clusters:
+        remedy = " Leave out --clusters to have the SNVs clustered afresh."
+    yield f"{len(poor):,} of {total:,} placed SNVs fit poorly.{remedy}"
+
+    ceiling = _ceilings(explanations)
+    if high := sum(_too_high(explanations, placed, ceiling, snv) for snv in poor):
+        has_calls = any(len(segment.copy_states) > 1 for segment in observations.segments)
+        remedy = (
+            "Check --purity and the copy-number calls"
+            if has_calls
+            else "Give --copy-number, as LOH or a gain can cause this"
+        )
+        yield f"In {high:,} of those, a VAF is higher than the copy number and the purity allow. {remedy}."
+
+    worst = np.bincount(placed.deviance[poor].argmax(axis=1), minlength=len(observations.samples))
+    if len(worst) > 1 and worst.max() >= max(3, (0.75 if len(worst) < 4 else 0.5) * len(poor)):
+        yield (
+            f"Sample {observations.samples[worst.argmax()]} is the worst for {worst.max():,} of those SNVs. "
+            "Check its purity and copy number, or choose the other samples with --sample."
+        )
+    bad, sizes = (
+        np.bincount(of, minlength=len(observations.segments))
+        for of in (observations.segment_of[poor], observations.segment_of)
+    )
+    blamed = [index for index in np.argsort(-bad, kind="stable") if bad[index] >= max(3, sizes[index] / 2)]
+    if blamed and len(observations.segments) > 1:
+        names = [f"{observations.segments[index].name} ({bad[index]} of {sizes[index]})" for index in blamed]
+        yield f"Most SNVs fit poorly in the segments {listing(names)}. Check their calls, or raise --proportion-error."
+
+
+def _noise(record: Record, placed: Placed) -> Iterator[str]:
+    """A large fitted overdispersion makes SNVs pass as good fits, so it is itself a finding."""
+    if (
+        record.reads is None
+        or record.options.overdispersion is not None
+        or record.reads.overdispersion < HIGH_OVERDISPERSION
+    ):
+        return
+    deviance = np.nansum(placed.deviance, axis=0)
+    culprit = f", most of all in sample {record.observations.samples[deviance.argmax()]}" if len(deviance) > 1 else ""
+    yield (
+        f"The fitted overdispersion, {record.reads.overdispersion:.2g}, is high: VAFs scatter more than sequencing "
+        f"explains{culprit}. A wrong --purity or missing --copy-number is the usual cause, and clones may be merged."
+    )
+
+
+def _loose_segments(explanations: Explanations, placed: Placed) -> Iterator[str]:
+    observations = explanations.observations
+    altered = [index for index in explanations.trees if len(observations.segments[index].copy_states) > 1]
+    if loose := [index for index in altered if not placed.placing.hosts[index]]:
+        snvs = (np.isin(observations.segment_of, loose) & (placed.placing.event != ABSENT)).sum()
+        yield (
+            f"The copy-number events of {len(loose):,} of {len(altered):,} altered segments have no place in the best "
+            f"tree ({listing([observations.segments[index].name for index in loose], 3)}). Their {snvs:,} SNVs are "
+            "placed by frequency alone, with the copy number allowed for. A larger --proportion-error may place them."
+        )

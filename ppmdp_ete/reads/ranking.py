@@ -1,0 +1,150 @@
+"""Orders the solutions by likelihood, and weighs the support of edges by it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from itertools import islice
+
+import numpy as np
+
+from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete.options import Options
+from ppmdp_ete.problem import Problem
+from ppmdp_ete.reads.likelihood import TreeFitter
+from ppmdp_ete.record import Curves, Ranking
+from ppmdp_ete.search import Runtime, neighbours, stream
+from ppmdp_ete.space import ABSENT, ROOT, Space, Tree, Trees, representativeness, support_matrix
+
+# Effort is counted in trees times vertices times samples, so that a run is repeatable.
+EFFORT = 8_000_000
+MOST_SCORED, LEAST_SCORED = 50_000, 2_000
+CLIMBS = 4
+WALK_STEPS, WALK_MOVES = 40_000, 1_500
+# Log-likelihoods that agree to this many decimals are tied.
+DECIMALS = 4
+
+
+def rank(problem: Problem, space: Space, curves: Curves, options: Options, runtime: Runtime) -> tuple[Space, Ranking]:
+    """The space with its kept trees in order of likelihood, ties going to the most representative."""
+    scored = _Scored(problem, space, curves)
+    scored.add(space.trees)
+    countable = space.count_kind == "exact"
+    if countable and len(scored) < space.count <= scored.budget:
+        solutions = stream(problem, space.character_sets, options)
+        while not runtime.expired and (batch := list(islice(solutions, 1000))):
+            scored.add(Trees.of(problem, batch))
+    complete = countable and len(scored) == space.count
+    visits = None if complete or not len(scored) else _Explorer(scored, options, runtime).explore()
+
+    trees, values = Trees.of(problem, scored.trees), np.array(scored.values)
+    weights = (
+        np.exp(values - values.max(initial=-np.inf)) if visits is None else np.bincount(visits, minlength=len(trees))
+    )
+    order = scored.order()
+    kept = order[np.isin(order, _kept(order, space.sampled, options.keep))]
+    ranked = replace(
+        space, trees=trees.take(kept), sampled=np.flatnonzero(np.isin(kept, space.sampled)), representative_proven=False
+    )
+    return ranked, Ranking(curves, len(trees), complete, *_edge_shares(trees, weights))
+
+
+def _kept(order: Ints, sampled: Ints, keep: int) -> Ints:
+    """The best trees, and for up to half of the places, the search's fair sample."""
+    wanted = np.concatenate([order[: (keep + 1) // 2], sampled, order])
+    return wanted[np.sort(np.unique(wanted, return_index=True)[1])[:keep]]
+
+
+def _edge_shares(trees: Trees, weights: Floats | Ints) -> tuple[Ints, Floats]:
+    rows, children = np.nonzero(trees.parents != ABSENT)
+    events = max(trees.parents.shape[1], 1)
+    codes, edge = np.unique(
+        (trees.parents[rows, children].astype(np.int64) - ROOT) * events + children, return_inverse=True
+    )
+    shares = np.bincount(edge, weights[rows], len(codes)) / (weights.sum() or 1)
+    return np.stack([codes // events + ROOT, codes % events], axis=1), np.minimum(shares, 1.0)
+
+
+class _Scored:
+    """The distinct trees that have been fitted, numbered as they came."""
+
+    def __init__(self, problem: Problem, space: Space, curves: Curves) -> None:
+        self.problem = problem
+        self.trees: list[Tree] = []
+        self.values: list[float] = []
+        self.merits: list[tuple[float, float]] = []
+        vertices = int((space.trees.parents != ABSENT).sum(axis=1).max(initial=1))
+        self.budget = int(np.clip(EFFORT // (vertices * len(problem.samples)), LEAST_SCORED, MOST_SCORED))
+        self._fitter = TreeFitter(problem, curves)
+        self._shares = support_matrix(space.edges, space.count, len(problem.events))
+        self._numbers: dict[bytes, int] = {}
+
+    def __len__(self) -> int:
+        return len(self.trees)
+
+    def add(self, trees: Trees) -> list[int]:
+        """The number of each tree, which is fitted if it is new."""
+        keys = [tree.key for tree in trees]
+        new = {key: row for row, key in enumerate(keys) if key not in self._numbers}
+        if new:
+            fresh = trees.take(np.array(list(new.values())))
+            values = self._fitter.log_likelihoods(fresh)
+            shared = representativeness(fresh, self._shares).round(9)
+            self._numbers.update(zip(new, range(len(self), len(self) + len(new)), strict=True))
+            self.trees += fresh
+            self.values += values.tolist()
+            self.merits += zip(values.round(DECIMALS).tolist(), shared.tolist(), strict=True)
+        return [self._numbers[key] for key in keys]
+
+    def order(self) -> Ints:
+        """The numbers of the trees, best first."""
+        return np.array(sorted(range(len(self)), key=self.merits.__getitem__, reverse=True), np.int64)
+
+
+class _Explorer:
+    """Searches a space that is too large to score whole, one moved vertex at a time."""
+
+    def __init__(self, scored: _Scored, options: Options, runtime: Runtime) -> None:
+        self.scored = scored
+        self.options = options
+        self.rng = np.random.default_rng(options.seed)
+        self.runtime = runtime
+        self.around = lru_cache(maxsize=128)(self._neighbours)
+
+    def explore(self) -> Ints | None:
+        """Climb from the best trees, then walk. Returns the trees visited, which sample the likelihood, if any."""
+        limit = len(self.scored) + self.scored.budget
+        for start in self.scored.order()[:CLIMBS].tolist():
+            self._climb(start, limit)
+        visits = np.array(
+            list(self._walk(int(self.scored.order()[0]), len(self.scored) + self.scored.budget)), np.int64
+        )
+        self._climb(int(self.scored.order()[0]), len(self.scored) + self.scored.budget // 2)
+        return None if self.runtime.expired or not len(visits) else visits
+
+    def _neighbours(self, number: int) -> Trees:
+        return neighbours(self.scored.problem, self.scored.trees[number], self.options)
+
+    def _climb(self, number: int, limit: int) -> None:
+        merit = self.scored.merits.__getitem__
+        while len(self.scored) < limit and not self.runtime.expired:
+            around = self.around(number)
+            tried = around.take(self.rng.permutation(len(around))[: self.scored.budget // 8])
+            best = max([number, *self.scored.add(tried)], key=merit)
+            if best == number:
+                break
+            number = best
+
+    def _walk(self, number: int, limit: int) -> Iterator[int]:
+        """Metropolis-Hastings. A move must pass the likelihood's test before its own neighbours are listed."""
+        values, moves = self.scored.values, 0
+        for pick, first, second in self.rng.random((WALK_STEPS, 3)).tolist():
+            around = self.around(number)
+            if moves == WALK_MOVES or len(self.scored) >= limit or not len(around) or self.runtime.expired:
+                break
+            row = int(pick * len(around))
+            (proposed,) = self.scored.add(around.take(slice(row, row + 1)))
+            if first < np.exp(min(values[proposed] - values[number], 0)):
+                moves += 1
+                if second * len(self.around(proposed)) < len(around):
+                    number = proposed
+            yield number
