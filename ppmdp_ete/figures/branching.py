@@ -3,7 +3,7 @@
 from itertools import accumulate
 
 from ppmdp_ete.figures.figure import MARGIN
-from ppmdp_ete.figures.lettering import fitted, text_width
+from ppmdp_ete.figures.lettering import fitted, text_width, wrapped
 from ppmdp_ete.figures.marks import SMALL, clone_group, clone_mark, edge_line, event_mark, event_marks, name_colour
 from ppmdp_ete.figures.palette import ALERT, MUTED, PAPER
 from ppmdp_ete.figures.shapes import Box, Shape, Text
@@ -11,7 +11,7 @@ from ppmdp_ete.figures.view import TreeView, Vertex
 
 _RADIUS = 12
 _NAME_SIZE = 12.5
-_LABEL_WIDTH = 150
+_LABEL_WIDTH = 165
 _LINE = 14
 _MARK = 12
 _GAP = 14
@@ -28,7 +28,7 @@ class Branching:
         self._view = view
         vertices = view.vertices
         self._names = [fitted(vertex.name, _LABEL_WIDTH, _NAME_SIZE, True) for vertex in vertices]
-        self._details = [fitted(vertex.detail, _LABEL_WIDTH, SMALL) for vertex in vertices]
+        self._details = [wrapped(vertex.detail, _LABEL_WIDTH, SMALL) for vertex in vertices]
         self._depths = [0] * len(vertices)
         offsets, contour = self._pack()
         left = min(reach for reach, _ in contour)
@@ -50,7 +50,7 @@ class Branching:
 
     def _reach(self, vertex: Vertex) -> tuple[float, float]:
         name = text_width(self._names[vertex.number], _NAME_SIZE, True) + _MARK * len(event_marks(vertex)[1:])
-        detail = text_width(self._details[vertex.number], SMALL)
+        detail = max((text_width(line, SMALL) for line in self._details[vertex.number]), default=0.0)
         return -_RADIUS - 2, _RADIUS + 6 + max(name, detail, text_width(">99%", SMALL))
 
     def _pack(self) -> tuple[list[float], Contour]:
@@ -72,7 +72,7 @@ class Branching:
         lines = [1] * len(bends)
         for vertex in self._view.vertices:
             depth = self._depths[vertex.number]
-            lines[depth] = max(lines[depth], 1 + bool(vertex.detail))
+            lines[depth] = max(lines[depth], 1 + len(self._details[vertex.number]))
             if len(vertex.children) > 1:
                 spread = self._x[vertex.children[-1]] - self._x[vertex.children[0]]
                 bends[depth + 1] = max(bends[depth + 1], _BEND + spread / 25)
@@ -94,8 +94,8 @@ class Branching:
         label_y, label_x = self._label_y(vertex), x + 10
         name_x = label_x + _MARK * len(event_marks(vertex)[1:])
         shapes.append(Text(name_x, label_y, self._names[vertex.number], _NAME_SIZE, name_colour(vertex), bold=True))
-        if vertex.detail:
-            shapes.append(Text(label_x, label_y + _LINE, self._details[vertex.number], SMALL, MUTED))
+        for place, line in enumerate(self._details[vertex.number], 1):
+            shapes.append(Text(label_x, label_y + _LINE * place, line, SMALL, MUTED))
         colour = MUTED if vertex.is_firm else ALERT
         return [*shapes, Text(text_x, y, self._view.support_text(vertex), SMALL, colour)]
 

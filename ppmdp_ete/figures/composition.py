@@ -67,7 +67,8 @@ def _bar(view: TreeView, column: int, x: float, y: float, length: float, height:
 
 
 def _label(vertex: Vertex, room: float) -> str:
-    choices = (f"{vertex.number} · {vertex.name}", str(vertex.number)) if vertex.number else (vertex.name, "N")
+    full = f"clone {vertex.number}" if vertex.kind == "cluster" else f"{vertex.number} · {vertex.name}"
+    choices = (full, str(vertex.number)) if vertex.number else (vertex.name, "N")
     return next((label for label in choices if text_width(label, SMALL) <= room), "")
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ppmdp_ete.arrays import Floats
 from ppmdp_ete.errors import InputError
 from ppmdp_ete.figures.figure import MARGIN, Figure
-from ppmdp_ete.figures.lettering import fitted
+from ppmdp_ete.figures.lettering import fitted, wrapped
 from ppmdp_ete.figures.marks import SMALL, Legend
 from ppmdp_ete.figures.palette import ALERT, INK, MUTED, RULE, STRIPE
 from ppmdp_ete.figures.shapes import Box, Disc, Dots, Group, Line, Shape, Text
@@ -22,9 +22,10 @@ _WIDTH = 1040
 _LEFT = MARGIN + 44
 _GAP = 24
 _TITLE = 22
+_LINE = 13
 _MAX_NAMED_POINTS = 2000
 # Points that fall on one spot are drawn once, darker the more they are: (at least this many, opacity).
-_DENSITIES = ((1, 0.35), (3, 0.6), (10, 0.9))
+_DENSITIES = ((1, 0.5), (3, 0.7), (10, 0.9))
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,12 +93,14 @@ def draw_fit(view: TreeView, fit: Fit) -> Figure:
     columns = _columns(len(samples))
     side = min((_WIDTH - _LEFT) // columns - _GAP, 240)
     limit = min(ceil(5 * max(np.nanmax(fit.observed), fit.fitted.max(), 0.1)) / 5, 1.0)
-    pitch = _TITLE + side + _GAP
+    titles = [_title(sample, side + _GAP / 2) for sample in samples]
+    heading = _TITLE + _LINE * (max(map(len, titles)) - 1)
+    pitch = heading + side + _GAP
     shapes: list[Shape] = []
     for column, sample in enumerate(samples):
         row, place = divmod(column, columns)
-        panel = _Panel(_LEFT + (side + _GAP) * place, MARGIN + _TITLE + pitch * row, side, limit)
-        shapes += _frame(panel, sample, first_in_row=place == 0)
+        panel = _Panel(_LEFT + (side + _GAP) * place, MARGIN + heading + pitch * row, side, limit)
+        shapes += _frame(panel, sample, titles[column], first_in_row=place == 0)
         draw = _named_points if fit.observed.size <= _MAX_NAMED_POINTS else _point_cloud
         shapes += draw(view, fit, column, panel)
     right, bottom = _LEFT + (side + _GAP) * columns - _GAP, MARGIN + pitch * ceil(len(samples) / columns)
@@ -113,12 +116,17 @@ def _columns(samples: int) -> int:
     return ceil(samples / ceil(samples / most))
 
 
-def _frame(panel: _Panel, sample: str, *, first_in_row: bool) -> list[Shape]:
+def _title(sample: str, width: float) -> list[str]:
+    first, *rest = wrapped(sample, width, SMALL) or [""]
+    return [first, fitted(" ".join(rest), width, SMALL)] if rest else [first]
+
+
+def _frame(panel: _Panel, sample: str, title: list[str], *, first_in_row: bool) -> list[Shape]:
     left, top, side = panel.left, panel.top, panel.side
     shapes: list[Shape] = [
         Box(left, top, side, side, STRIPE),
         Line([(left, top + side), (left + side, top)], RULE, 1.5),
-        Group([Text(left, top - 10, fitted(sample, side + _GAP / 2, SMALL, True), SMALL, bold=True)], sample),
+        Group([Text(left, top - 10 - _LINE * up, line, SMALL) for up, line in enumerate(reversed(title))], sample),
     ]
     for share in (0, 0.5, 1):
         tick = f"{panel.limit * share:g}"
@@ -146,12 +154,12 @@ def _point(x: float, y: float, *, poor: bool) -> Disc:
 def _point_cloud(view: TreeView, fit: Fit, column: int, panel: _Panel) -> list[Shape]:
     spots = np.round(panel.x(fit.fitted[:, column]) / 2) * 2 + 1j * np.round(panel.y(fit.observed[:, column]) / 2) * 2
     clouds: list[Shape] = []
-    for chosen, colour in ((fit.poor, ALERT), (~fit.poor, _POINT)):
+    for chosen, colour in ((~fit.poor, _POINT), (fit.poor, ALERT)):
         distinct, counts = np.unique(spots[chosen & ~np.isnan(spots)], return_counts=True)
         grades = np.digitize(counts, [least for least, _ in _DENSITIES])
         for grade, (_, opacity) in enumerate(_DENSITIES, 1):
             if points := [(spot.real, spot.imag) for spot in distinct[grades == grade].tolist()]:
-                clouds.append(Dots(points, 1.4, colour, opacity))
+                clouds.append(Dots(points, 1.4, colour, 0.8 if colour == ALERT else opacity))
     return clouds
 
 

@@ -43,6 +43,17 @@ def _foreign_width(letter: str) -> float:
     return 1.25 if unicodedata.east_asian_width(letter) in "WF" else 0.9
 
 
+def wrapped(text: str, width: float, size: float) -> list[str]:
+    """Text broken at spaces into lines of at most a width in pixels."""
+    lines: list[str] = []
+    for word in text.split(" ") if text else ():
+        if lines and text_width(f"{lines[-1]} {word}", size) <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(fitted(word, width, size))
+    return lines
+
+
 def shortened(text: str, limit: float, measure: Callable[[str], float] = len) -> str:
     """Text cut in the middle to fit, since names that share a start often differ at the end."""
     kept, short = min(len(text), int(limit)), text

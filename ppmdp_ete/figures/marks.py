@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import cos, pi, sin
 
 from ppmdp_ete.figures.figure import MARGIN
-from ppmdp_ete.figures.lettering import text_width
+from ppmdp_ete.figures.lettering import text_width, wrapped
 from ppmdp_ete.figures.palette import EDGE, EVENT_KINDS, INK, MUTED, PAPER, clone_colour, event_style
 from ppmdp_ete.figures.shapes import Disc, Group, Line, Point, Polygon, Shape, Text
 from ppmdp_ete.figures.view import TreeView, Vertex
@@ -92,15 +92,9 @@ class Legend:
 
     def sentence(self, text: str) -> None:
         self.new_line()
-        line = ""
-        for word in text.split():
-            if line and MARGIN + text_width(f"{line} {word}", SMALL) > self._right:
-                self.key(line)
-                self.new_line()
-                line = ""
-            line = f"{line} {word}".lstrip()
-        self.key(line)
-        self.new_line()
+        for line in wrapped(text, self._right - MARGIN, SMALL):
+            self.key(line)
+            self.new_line()
 
     def events(self, view: TreeView) -> None:
         shown = {event_style(kind) for vertex in view.vertices for kind in event_marks(vertex)}

@@ -39,7 +39,7 @@ class Outline:
         self._vertices = view.vertices
         self._x = [MARGIN + 4 + _RADIUS + _LANE * lane for lane in lanes(view.vertices)]
         self._names = [fitted(vertex.name, 220 if details else 160, _NAME_SIZE) for vertex in view.vertices]
-        self._details = [fitted(vertex.detail, 220, SMALL) if details else "" for vertex in view.vertices]
+        self._details = [fitted(vertex.detail, 300, SMALL) if details else "" for vertex in view.vertices]
         self.right = 10 + max(
             self._detail_x(vertex) + text_width(self._details[vertex.number], SMALL) for vertex in view.vertices
         )

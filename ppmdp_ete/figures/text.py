@@ -11,7 +11,8 @@ from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.result import Result
 
 _MAX_ROWS = 30
-_CAPTION = 44
+_CAPTION = 58
+_NAME = 26
 
 
 def closing_lines(result: Result) -> list[str]:
@@ -19,7 +20,7 @@ def closing_lines(result: Result) -> list[str]:
     view = view_of(result) if len(result) else None
     answers = verdicts(result, view.solution if view else None)
     lines = [f"{verdict.topic}: {verdict.answer} ({verdict.detail})" for verdict in answers]
-    if left_out := [shortened(reason.character, _CAPTION // 2) for reason in result.left_out]:
+    if left_out := [shortened(reason.character, _NAME) for reason in result.left_out]:
         lines.append(f"Left out: {listed(left_out, 4)}; the report says why")
     if view is not None:
         lines += ["", *text_tree(view), f"Support is the {view.support_meaning}."]
@@ -83,4 +84,4 @@ def _caption(vertex: Vertex) -> str:
 def _largest_share(view: TreeView, vertex: Vertex) -> str:
     share = max(vertex.clone.usage)
     sample = view.solution.samples[vertex.clone.usage.index(share)]
-    return f"{percent(share):>4} of {shortened(sample, _CAPTION // 2)}" if share > 1e-6 else "none"
+    return f"{percent(share):>4} of {shortened(sample, _NAME)}" if share > 1e-6 else "none"

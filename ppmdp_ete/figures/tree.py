@@ -8,9 +8,9 @@ from ppmdp_ete.figures.outline import Outline, row_centre
 from ppmdp_ete.figures.palette import ALERT, MUTED, RULE
 from ppmdp_ete.figures.shapes import Box, Shape, Text
 from ppmdp_ete.figures.view import TreeView, Vertex, judged_support, view_of
-from ppmdp_ete.figures.wording import percent
+from ppmdp_ete.figures.wording import percent, reaches
 from ppmdp_ete.result import Result
-from ppmdp_ete.solution import Solution
+from ppmdp_ete.solution import EdgeSupport, Solution
 
 _MIN_WIDTH = 440
 _MAX_BRANCHING_WIDTH = 1000
@@ -18,6 +18,7 @@ _MAX_BRANCHING_HEIGHT = 1000
 _BAR = 70
 _SUPPORT_COLUMN = _BAR + 48
 _RIVAL_COLUMN = 240
+_LEAST_RIVAL = 0.01
 
 
 def tree_figure(source: Result | Solution, *, rank: int = 1) -> Figure:
@@ -44,7 +45,7 @@ def _draw_rows(view: TreeView) -> Figure:
     right = left + _SUPPORT_COLUMN
     shapes: list[Shape] = [Text(left, MARGIN + 7, "edge support", SMALL, MUTED)]
     cells = [_support_bar(view, vertex, left, row_centre(top, vertex.number)) for vertex in view.vertices]
-    if any(map(view.other_edges, view.vertices)):
+    if any(_best_rival(view, vertex) for vertex in view.vertices):
         shapes.append(Text(right + 20, MARGIN + 7, "best other parent", SMALL, MUTED))
         for vertex, row in zip(view.vertices, cells, strict=True):
             row += _rival(view, vertex, right + 20, row_centre(top, vertex.number))
@@ -53,15 +54,19 @@ def _draw_rows(view: TreeView) -> Figure:
     return _with_legend(view, shapes, right + MARGIN, top + outline.height + 8, dashes=False)
 
 
+def _best_rival(view: TreeView, vertex: Vertex) -> EdgeSupport | None:
+    return next((edge for edge in view.other_edges(vertex) if reaches(judged_support(edge), _LEAST_RIVAL)), None)
+
+
 def _rival(view: TreeView, vertex: Vertex, x: float, y: float) -> list[Shape]:
-    if not (edges := view.other_edges(vertex)):
+    if (edge := _best_rival(view, vertex)) is None:
         return []
-    parent = view.vertex_of.get(edges[0].parent)
-    name = parent.name if parent else view.event_name(edges[0].parent)
+    parent = view.vertex_of.get(edge.parent)
+    name = parent.name if parent else view.event_name(edge.parent)
     return [
         *(clone_mark(parent.number, x + 8, y, 8) if parent else ()),
         Text(x + 22, y, fitted(name, _RIVAL_COLUMN - 90, SMALL), SMALL, MUTED),
-        Text(x + _RIVAL_COLUMN - 28, y, percent(judged_support(edges[0])), SMALL, MUTED, "end"),
+        Text(x + _RIVAL_COLUMN - 28, y, percent(judged_support(edge)), SMALL, MUTED, "end"),
     ]
 
 

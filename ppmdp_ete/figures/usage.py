@@ -16,7 +16,7 @@ from ppmdp_ete.solution import Solution
 VISIBLE_SHARE = 0.0005
 SAMPLE_NAME_WIDTH = 170
 _GRID_WIDTH = 810
-_NARROWEST_CELL, _NUMBERED_CELL, _WIDEST_CELL = 13, 24, 64
+_NARROWEST_CELL, _NUMBERED_CELL, _PLAIN_CELL, _WIDEST_CELL = 11, 24, 60, 84
 _MAX_TOOLTIPS = 6000
 _SCALE = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 1.0)
 
@@ -34,7 +34,8 @@ def usage_figure(source: Result | Solution, *, rank: int = 1, cumulative: bool =
 
 def draw_usage(view: TreeView, *, cumulative: bool = False) -> Figure:
     samples, outline = view.solution.samples, Outline(view, details=False)
-    cell = min(max(_GRID_WIDTH // len(samples), _NARROWEST_CELL), _WIDEST_CELL)
+    wanted = min(max(_PLAIN_CELL, *(text_width(sample, SMALL) + 10 for sample in samples)), _WIDEST_CELL)
+    cell = int(min(max(_GRID_WIDTH / len(samples), _NARROWEST_CELL), wanted))
     left, right = outline.right, outline.right + cell * len(samples)
     header, top = _header(samples, left, cell)
     rows = [
@@ -52,14 +53,15 @@ def draw_usage(view: TreeView, *, cumulative: bool = False) -> Figure:
 
 def _header(samples: Sequence[str], left: float, cell: float) -> tuple[list[Shape], float]:
     """The names of the samples, upright where they fit, and the height that they take."""
-    names = [fitted(sample, SAMPLE_NAME_WIDTH, SMALL) for sample in samples]
-    longest = max(text_width(name, SMALL) for name in names)
+    size = min(SMALL, cell - 1.5)
+    names = [fitted(sample, SAMPLE_NAME_WIDTH, size) for sample in samples]
+    longest = max(text_width(name, size) for name in names)
     upright = longest <= cell - 4
     top = MARGIN + (18 if upright else longest + 6)
     shapes: list[Shape] = []
     for column, (sample, name) in enumerate(zip(samples, names, strict=True)):
         x = left + cell * (column + 0.5)
-        label = Text(x, top - 10, name, SMALL, INK, "middle") if upright else Text(x, top - 6, name, SMALL, turn=90)
+        label = Text(x, top - 10, name, size, INK, "middle") if upright else Text(x, top - 6, name, size, turn=90)
         shapes.append(Group([label], sample))
     return shapes, top
 

@@ -1,7 +1,7 @@
 """A tree prepared for display: its clones numbered, named for people, and with the support of their edges."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,12 +10,12 @@ from ppmdp_ete.errors import InputError
 from ppmdp_ete.figures.palette import event_style
 from ppmdp_ete.figures.wording import FIRM_SUPPORT, percent, reaches
 from ppmdp_ete.problem import Event
-from ppmdp_ete.reading.account import counted, listed
+from ppmdp_ete.reading.account import counted
 from ppmdp_ete.result import Result
 from ppmdp_ete.solution import Clone, EdgeSupport, Solution
 from ppmdp_ete.space import CountKind
 
-_GENES_IN_A_CAPTION = 2
+_LETTERS_IN_A_CAPTION = 42
 _REGION = re.compile(r"(?:chr)?(\d{1,2}|[XY]):(\d{1,10})-(\d{1,10})( .+)")
 
 
@@ -134,11 +134,6 @@ class TreeView:
             return _in_megabases(event.label)
         return self.genes.get(event.owner, event.label) if event.kind == "snv" else event.label
 
-    def genes_of(self, mutations: tuple[str, ...]) -> list[str]:
-        """The genes that are hit, the most often hit first."""
-        hits = Counter(self.genes[name] for name in mutations if name in self.genes)
-        return [gene for gene, _ in hits.most_common()]
-
     def _naming(self, event: Event | None, mutations: tuple[str, ...], changes: tuple[Event, ...]) -> tuple[str, str]:
         name = self.event_name(event)
         if event is None or event.shared:
@@ -148,9 +143,10 @@ class TreeView:
         contents = [counted(len(mutations), "SNV")] if mutations or not changes else []
         contents += [counted(len(changes), "CNA")] if changes else []
         # A few genes picked from hundreds would pass for the important ones.
-        named = self.genes_of(mutations) or list(mutations) or list(map(self.event_name, changes))
-        few = len(named) <= 3 * _GENES_IN_A_CAPTION
-        return " + ".join(contents), f"{name}: {listed(named, _GENES_IN_A_CAPTION)}" if few and named else name
+        named = ", ".join(
+            [*dict.fromkeys(self.genes.get(snv, snv) for snv in mutations), *map(self.event_name, changes)]
+        )
+        return " + ".join(contents), f"{name}: {named}" if 0 < len(named) <= _LETTERS_IN_A_CAPTION else name
 
 
 def _in_megabases(label: str) -> str:

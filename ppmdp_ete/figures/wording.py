@@ -53,8 +53,9 @@ def size_verdict(result: Result, best: Solution | None) -> Verdict:
     if best is None:
         return Verdict("Best tree", "none", f"no tree was found for the {data}", False)
     held = result.summary()["characters_in_tree"] if _is_clustered(best) else len(best.characters)
+    share = f"holds {held:,} of {data}" if held < total else f"holds the {data}"
     clones = counted(len(best.clones) - 1, "clone")
-    return Verdict("Best tree", clones, f"holds {held:,} of {data}", held >= _MOST * total)
+    return Verdict("Best tree", clones, share, held >= _MOST * total)
 
 
 def _is_clustered(solution: Solution) -> bool:

@@ -45,6 +45,7 @@ def character_columns(result: Result, best: TreeView | None, genes: Mapping[str,
         "probability": [_probability(placed.get(name)) for name in names],
         "gene": _coded([genes.get(name, "") for name in names]),
         "segment": _coded(["" if segment == name else segment for name, segment in zip(names, segments, strict=True)]),
+        "cluster": _coded([(placed[name].cluster or "") if name in placed else "" for name in names]),
         "history": _coded([histories[tree] if (tree := trees.get(name)) else "" for name in names]),
         "problem": _coded([remarks.get(name, "") for name in names]),
     }
@@ -93,8 +94,9 @@ def _problems(result: Result) -> dict[str, _Problem]:
 
 
 def _cause(reason: str) -> str:
-    """A reason gives its cause, then a colon and the particulars."""
-    return reason.partition(": ")[0]
+    """A reason gives its cause, then a colon and the particulars. One with only particulars has no cause to share."""
+    cause, colon, _ = reason.partition(": ")
+    return cause if colon or not any(map(str.isdigit, cause)) else ""
 
 
 def _probability(placement: Placement | None) -> float | None:

@@ -5,10 +5,10 @@ from ppmdp_ete.figures.view import TreeView, Vertex
 from ppmdp_ete.figures.wording import percent
 from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.report.edges import Edges, clone_name
-from ppmdp_ete.report.markup import Html, facts, join, tag
+from ppmdp_ete.report.markup import Html, facts, join, tag, tokens
 from ppmdp_ete.state_tree import state_label
 
-_NAMES = 24
+_NAMES = 200
 _FEW_NAMES = 6
 _PRESENT = 0.01
 
@@ -30,13 +30,12 @@ def _contents(view: TreeView, vertex: Vertex) -> list[tuple[str, str]]:
         return [("Event", "none: these are the normal cells")]
     kind = f"{event_style(event.kind).name}: {event.label}"
     if event.kind == "cluster":
-        genes = view.genes_of(vertex.mutations)
+        names = sorted({view.genes.get(name, name) for name in vertex.mutations})
         changes = [f"{event_style(change.kind).symbol} {view.event_name(change)}" for change in vertex.copy_changes]
         return [
             ("Event", kind),
-            ("Genes", listed(genes, _NAMES)),
-            ("SNVs", listed(vertex.mutations, _FEW_NAMES)),
-            ("Copy number (major|minor)", listed(changes, 2 * _FEW_NAMES)),
+            ("SNVs, by gene" if view.genes else "SNVs", tokens(names, _NAMES)),
+            ("Copy number (major|minor)", tokens(changes, _NAMES)),
         ]
     states = [f"{view.genes.get(name, name)} {state_label(state)}" for name, state in vertex.clone.pairs]
     term = "New state" if isinstance(event.state, str) else "Copies (major, minor, mutated)"

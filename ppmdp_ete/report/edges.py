@@ -4,6 +4,7 @@ from ppmdp_ete.figures.view import TreeView, Vertex, judged_support
 from ppmdp_ete.figures.wording import percent
 from ppmdp_ete.problem import Event
 from ppmdp_ete.report.markup import Html, badge, join, quiet, row, table, tag
+from ppmdp_ete.solution import EdgeSupport
 from ppmdp_ete.state_tree import state_label
 
 _ALTERNATIVES = 4
@@ -13,6 +14,11 @@ _ABSENT = "Those trees leave the character out, or give it another history"
 
 def clone_name(vertex: Vertex) -> Html:
     return tag("span", badge(vertex.number), vertex.name, class_="clone", title=vertex.tip)
+
+
+def _share(edges: list[EdgeSupport]) -> str:
+    """Never 0%, since some tree holds each of the edges, however unlikely."""
+    return percent(max(sum(map(judged_support, edges)), _ROUNDING))
 
 
 class Edges:
@@ -41,15 +47,14 @@ class Edges:
 
     def alternatives(self, vertex: Vertex) -> Html:
         others = self._view.other_edges(vertex)
-        parts = [
-            join([self._event(edge.parent), quiet(percent(judged_support(edge)))], " ")
-            for edge in others[:_ALTERNATIVES]
-        ]
+        parts = [join([self._event(edge.parent), quiet(_share([edge]))], " ") for edge in others[:_ALTERNATIVES]]
         if rest := others[_ALTERNATIVES:]:
-            parts.append(quiet(f"{len(rest):,} more, {percent(sum(map(judged_support, rest)))} together"))
+            parts.append(quiet(f"{len(rest):,} more, {_share(rest)} together"))
         if (absent := 1 - vertex.support - sum(map(judged_support, others))) > _ROUNDING:
             parts.append(tag("span", f"without this event {percent(absent)}", class_="quiet", title=_ABSENT))
-        return tag("span", *(tag("span", part) for part in parts), class_="choices") if parts else quiet("none")
+        if not parts:
+            return quiet("none" if self._view.count_kind == "exact" else "none found")
+        return tag("span", *(tag("span", part) for part in parts), class_="choices")
 
     def _event(self, event: Event | None) -> Html:
         if event is None or event in self._view.vertex_of:

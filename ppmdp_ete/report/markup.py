@@ -42,6 +42,12 @@ def bullets(items: Sequence[str]) -> Html:
     return tag("ul", *(tag("li", item) for item in items)) if items else Html()
 
 
+def tokens(items: Sequence[str], limit: int) -> Html:
+    """Names that break only between one another, in a box that scrolls."""
+    more = [quiet(f"and {len(items) - limit:,} more")] if len(items) > limit else []
+    return tag("div", *(tag("span", item) for item in items[:limit]), *more, class_="tokens") if items else Html()
+
+
 def badge(number: int) -> Html:
     """A clone's number in its colour, as in the figures."""
     return tag("span", str(number) if number else "N", class_="badge", style=f"background:{clone_colour(number)}")

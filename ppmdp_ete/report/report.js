@@ -128,6 +128,7 @@ const columns = [
   { key: "name", heading: data.noun[0].toUpperCase() + data.noun.slice(1) },
   { key: "gene", heading: "Gene" },
   { key: "segment", heading: "Segment" },
+  { key: "cluster", heading: "First cluster" },
   { key: "clone", heading: "Clone", show: badge },
   { key: "probability", heading: "Probability", show: (value) => (value > 0.99 ? ">0.99" : value.toFixed(2)) },
   { key: "history", heading: "History" },

@@ -82,5 +82,7 @@ def _score(view: TreeView, best: TreeView) -> str:
         top = best.solution.log_likelihood
         gap = "" if view is best or top is None else f" ({solution.log_likelihood - top:+,.2f} against the best)"
         sentences.append(f"Log-likelihood {solution.log_likelihood:,.2f}{gap}.")
-    shared = f"{solution.representativeness:.1f} of its {counted(edges, 'edge')}"
-    return " ".join([*sentences, f"On average, a tree that fits has {shared}."])
+    if solution.representativeness < edges:
+        shared = f"{solution.representativeness:.1f} of its {counted(edges, 'edge')}"
+        sentences.append(f"On average, a tree that fits has {shared}.")
+    return " ".join(sentences)

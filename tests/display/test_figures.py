@@ -54,6 +54,7 @@ def long_name(number):
         (10, 3, {"snvs_each": 3, "name": long_name}),
         (14, 12, {"snvs_each": 400}),
         (60, 30, {"name": "chr17:757{}:C>T".format, "genes": True}),
+        (5, 40, {"name": "Diagnosis Xeno {} Spleen and more words".format}),
         (256, 90, {"name": long_name}),
         *((size, 2, {"shape": shape}) for shape in SHAPES for size in (8, 60)),
     ],

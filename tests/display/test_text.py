@@ -37,7 +37,7 @@ def test_the_text_tree_is_compact_true_and_says_what_it_omits(shape, vertices):
     result = made_up(vertices, 3, shape=shape, snvs_each=5, name=("x" * 90 + "{}").format, trees=1)
     lines = closing_lines(result)
     assert len(lines) <= 40
-    assert max(map(len, lines)) <= 150
+    assert max(map(len, lines)) <= 170
     path, parents = ["n0"], {}
     for found in filter(None, (re.match(r"([ │]*)(↓ |[├└]─)n(\d+)(?: to n(\d+))?", line) for line in lines)):
         depth, first = len(found[1]) // 2, int(found[3])
