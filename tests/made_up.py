@@ -1,6 +1,6 @@
 """Results of any shape and size for testing their display, made up without a search."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class MadeUpResult:
     count_kind: str = "exact"
     count_interval: tuple | None = None
     largest_proven: bool = True
+    all_trees_scored: bool = True
     options: Options = field(default_factory=Options)
 
     @property
@@ -47,7 +48,7 @@ class MadeUpResult:
         return self.edges
 
     def summary(self):
-        return {"ppmdp_version": "0", "characters_in_tree": len(self.observations.characters)}
+        return {"ppmdp_version": "0", "parameters": asdict(self.options), "all_trees_scored": self.all_trees_scored}
 
 
 def made_up(vertices, samples, *, shape="random", snvs_each=1, name="m{}".format, genes=False, trees=2, **fields):

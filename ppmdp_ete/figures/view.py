@@ -74,6 +74,7 @@ class TreeView:
     genes: Mapping[str, str]
     count_kind: CountKind | None = None
     edges_into: Mapping[Event | None, Sequence[EdgeSupport]] = field(default_factory=dict)
+    all_trees_scored: bool = True
 
     @cached_property
     def vertices(self) -> tuple[Vertex, ...]:
@@ -121,7 +122,7 @@ class TreeView:
     def support_meaning(self) -> str:
         """What the percentages on the edges are."""
         trees = "the trees found before the search stopped" if self.count_kind == "lower bound" else "all trees"
-        share = "estimated share" if self.count_kind == "estimate" else "share"
+        share = "estimated share" if self.count_kind == "estimate" or not self.all_trees_scored else "share"
         return f"{share} of {trees} with this edge" + (", weighted by likelihood" if self.is_weighted else "")
 
     def support_text(self, vertex: Vertex) -> str:
@@ -189,4 +190,7 @@ def view_of(source: Result | Solution, rank: int = 1) -> TreeView:
         raise InputError("the result has no tree to draw", remedy="Its report says what did not fit")
     if not 1 <= rank <= len(source):
         raise InputError(f"there is no tree of rank {rank}", remedy=f"Give a rank from 1 to {len(source):,}")
-    return TreeView(source[rank - 1], genes_by_character(source), source.count_kind, _edges_by_child(source))
+    all_scored = source.summary().get("all_trees_scored", True)
+    return TreeView(
+        source[rank - 1], genes_by_character(source), source.count_kind, _edges_by_child(source), all_scored
+    )

@@ -52,7 +52,7 @@ def size_verdict(result: Result, best: Solution | None) -> Verdict:
     data = f"{counted(total, character_noun(result))} in {counted(len(result.samples), 'sample')}"
     if best is None:
         return Verdict("Best tree", "none", f"no tree was found for the {data}", False)
-    held = result.summary()["characters_in_tree"] if _is_clustered(best) else len(best.characters)
+    held = total - len(result.left_out)
     share = f"holds {held:,} of {data}" if held < total else f"holds the {data}"
     clones = counted(len(best.clones) - 1, "clone")
     return Verdict("Best tree", clones, share, held >= _MOST * total)

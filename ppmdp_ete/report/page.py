@@ -33,7 +33,7 @@ _COLOURS = {
 def render_report(result: Result) -> str:
     """The text of `report.html`. The best tree is in the page itself, and so shows even where scripts do not run."""
     best, genes = view_of(result) if len(result) else None, genes_by_character(result)
-    noun, script = character_noun(result), _asset("report.js")
+    noun, script, summary = character_noun(result), _asset("report.js"), result.summary()
     sections, slides = _trees(result, best) if best else (Html(), {})
     data = {
         "noun": noun,
@@ -57,8 +57,8 @@ def render_report(result: Result) -> str:
             "left_out": left_out_groups(result, genes),
             "noun": noun,
             "input": input_facts(result),
-            "parameters": parameter_facts(result.options),
-            "version": result.summary()["ppmdp_version"],
+            "parameters": parameter_facts(summary),
+            "version": summary["ppmdp_version"],
         },
     )
 

@@ -1,6 +1,8 @@
 """What was read, and with which parameters it was solved."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
+from typing import Any
 
 from ppmdp_ete.options import Options
 from ppmdp_ete.reading.account import listed
@@ -8,7 +10,7 @@ from ppmdp_ete.report.markup import Html, bullets, facts, tag
 from ppmdp_ete.result import Result
 
 _ITEMS = 100
-_UNSET = {"models": "all installed", "overdispersion": "estimated", "error_rate": "default"}
+_UNSET = {"models": "all installed", "overdispersion": "not used", "error_rate": "not used"}
 
 
 def input_facts(result: Result) -> Html:
@@ -30,13 +32,13 @@ def input_facts(result: Result) -> Html:
     )
 
 
-def parameter_facts(options: Options) -> Html:
-    """Values that differ from the default are in bold."""
-    defaults = asdict(Options())
-    return facts(
-        (name.replace("_", " "), tag("span" if value == defaults[name] else "b", _value(name, value)))
-        for name, value in asdict(options).items()
-    )
+def parameter_facts(summary: Mapping[str, Any]) -> Html:
+    """Values that differ from the default are in bold. Where the run chose a value itself, that value is shown."""
+    defaults, pairs = asdict(Options()), []
+    for name, value in summary["parameters"].items():
+        text = f"{summary[name]:.3g} (automatic)" if value is None and name in summary else _value(name, value)
+        pairs.append((name.replace("_", " "), text if value == defaults[name] else tag("b", text)))
+    return facts(pairs)
 
 
 def _value(name: str, value: object) -> str:

@@ -99,9 +99,17 @@ def test_support_weighted_by_likelihood_is_shown_and_named():
     assert "weighted by likelihood" in " ".join(words)
 
 
-@pytest.mark.parametrize(("kind", "phrase"), [("estimate", "estimated share"), ("lower bound", "search stopped")])
-def test_the_tree_says_when_its_support_is_not_exact(kind, phrase):
-    assert phrase in " ".join(texts(parsed(tree_figure(made_up(4, 2, count_kind=kind)))))
+@pytest.mark.parametrize(
+    ("fields", "phrase"),
+    [
+        ({}, "is the share of all trees"),
+        ({"count_kind": "estimate"}, "estimated share"),
+        ({"all_trees_scored": False}, "estimated share"),
+        ({"count_kind": "lower bound"}, "search stopped"),
+    ],
+)
+def test_the_tree_says_whether_its_support_is_exact(fields, phrase):
+    assert phrase in " ".join(texts(parsed(tree_figure(made_up(4, 2, **fields)))))
 
 
 @pytest.mark.parametrize("cumulative", [False, True])

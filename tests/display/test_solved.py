@@ -64,3 +64,45 @@ def test_the_report_needs_no_plotting_library(folder):
     modules = subprocess.run([sys.executable, "-c", script, folder], capture_output=True, text=True, check=True).stdout
     assert "ppmdp_ete.report" in modules.split()
     assert not {"matplotlib", "ete3", "PyQt5"} & set(modules.split())
+
+
+def solved_page(ppmdp, visit, tmp_path, *arguments):
+    run = ppmdp("solve", *arguments, "-o", tmp_path / "out")
+    assert "Best tree: " in run.output
+    return visit((tmp_path / "out" / "report.html").read_text(encoding="utf-8"))
+
+
+def test_a_clustered_run_shows_clusters_placements_and_scores(ppmdp, visit, examples, tmp_path):
+    page = solved_page(ppmdp, visit, tmp_path, examples / "native.tsv", "--clusters", examples / "clusters.tsv")
+    result = ppmdp_ete.load(tmp_path / "out")
+    assert f"Log-likelihood {result[0].log_likelihood:,.2f}" in page.inner_text("#tree")
+    assert "weighted by likelihood" in page.inner_text("#edges thead")
+    headings = page.locator("#characters th").all_inner_texts()
+    for placement, row in zip(result.placements, page.locator("#characters tbody tr").all(), strict=True):
+        cells = dict(zip(headings, row.locator("td").all_inner_texts(), strict=True))
+        shown = cells["SNV"], f"n{cells['Clone']}", cells["First cluster"]
+        assert shown == (placement.character, placement.clone, placement.cluster)
+        assert cells["Gene"] in page.text_content(f"#tree g[data-clone='{cells['Clone']}']")
+
+
+def test_characters_with_states_of_their_own(ppmdp, visit, tmp_path):
+    (table := tmp_path / "sites.tsv").write_text(
+        "character\tsample\tstate\tfrequency\tparent\n"
+        "CpG7\tA\tbare\t0.3\t-\nCpG7\tA\thalf\t0.5\tbare\nCpG7\tA\tfull\t0.2\thalf\n"
+    )
+    page = solved_page(ppmdp, visit, tmp_path, table)
+    assert "1 character in 1 sample" in page.inner_text(".verdicts")
+    assert "CpG7 full" in page.text_content("#tree svg")
+    assert "bare → half → full" in page.inner_text("#characters")
+    assert page.locator("#fit").count() == 0
+    refused = ppmdp("export", tmp_path / "out", "--to", "fit-svg")
+    assert (refused.exit_code, "no character with a VAF" in refused.output) == (2, True)
+
+
+def test_a_run_in_which_nothing_fits(ppmdp, visit, tmp_path):
+    (table := tmp_path / "high.tsv").write_text("character\tsample\tvaf_low\tvaf_high\nTP53\tA\t0.8\t0.9\n")
+    page = solved_page(ppmdp, visit, tmp_path, table)
+    assert "1 SNV left out" in page.inner_text("#left-out")
+    assert "no tree was found" in ppmdp_ete.load(tmp_path / "out")._repr_html_()
+    refused = ppmdp("export", tmp_path / "out", "--to", "tree-png", "-o", tmp_path / "tree.png")
+    assert (refused.exit_code, (tmp_path / "tree.png").exists()) == (2, False)
