@@ -32,12 +32,15 @@ def command(folder: Path, to: str, top: int | None, rank: int | None, all_soluti
     """Write the trees of a result in another format."""
     from ppmdp_ete.plugins.manager import EXPORTERS, registry
     from ppmdp_ete.result import load
+    from ppmdp_ete.store import FILES
     from ppmdp_ete.trees import count_phrase, export
 
     exporter: Exporter = registry().named(EXPORTERS, to)
     to_stdout = str(output) == "-"
     if exporter.binary and to_stdout and sys.stdout.isatty():
         raise InputError(f"{to} is a binary format, which a terminal cannot show", remedy="Name a file with -o")
+    if output.resolve() in [(folder / name).resolve() for name in FILES]:
+        raise InputError("this file is part of the result", path=output, remedy="Choose another name")
     result = load(folder)
     if all_solutions and top is None and exporter.max_trees is None:
         click.echo(f"Streaming every solution: {count_phrase(result)}.", err=True)
@@ -49,7 +52,7 @@ def command(folder: Path, to: str, top: int | None, rank: int | None, all_soluti
 
 def _shortfall(result: Result, exporter: Exporter, written: int, *, streamed: bool) -> str | None:
     """What to say when the file is not the whole solution space, exactly counted."""
-    from ppmdp_ete.figures.wording import plural
+    from ppmdp_ete.reading.account import counted
     from ppmdp_ete.trees import count_phrase
 
     if not len(result):
@@ -58,7 +61,7 @@ def _shortfall(result: Result, exporter: Exporter, written: int, *, streamed: bo
         return None if result.count_kind == "exact" else f"The solution space holds {count_phrase(result)}."
     if result.count_kind == "exact" and written == result.tree_count:
         return None
-    note = f"Wrote {plural(written, 'tree')}; the solution space holds {count_phrase(result)}."
+    note = f"Wrote {counted(written, 'tree')}; the solution space holds {count_phrase(result)}."
     if written == exporter.max_trees:
         return f"{note} A file in this format holds no more; --rank chooses another."
     if streamed or written == result.tree_count:

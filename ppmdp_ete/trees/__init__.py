@@ -3,7 +3,7 @@
 ETE, DendroPy and Qt are imported only when a function needs them.
 """
 
-from ppmdp_ete.quoting import cell_text, dot_string, spreadsheet_cell
+from ppmdp_ete.quoting import dot_string, spreadsheet_cell
 from ppmdp_ete.trees.distances import ancestor_descendant_distance, parent_child_distance
 from ppmdp_ete.trees.drawing import layout, render, tree_style
 from ppmdp_ete.trees.encoding import encode_annotations
@@ -15,7 +15,6 @@ __all__ = [
     "AnnotatedNode",
     "ancestor_descendant_distance",
     "annotated_nodes",
-    "cell_text",
     "count_phrase",
     "dot_string",
     "encode_annotations",

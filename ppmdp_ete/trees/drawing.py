@@ -44,7 +44,7 @@ def render(tree: Any, path: str | PathLike[str], *, style: Any = None, **options
     target = Path(path)
     if target.suffix.lower() not in SUFFIXES:
         raise InputError("ETE cannot draw this type of file", path=target, remedy=f"Use {', '.join(SUFFIXES)}")
-    faces = _faces()
+    faces, qt = _faces(), import_module("PyQt5.QtGui")
     if hasattr(tree, "clones"):
         tree = ete_tree(with_leaves(annotated_nodes(tree), unused_too=True))
     with replacing(target) as scratch:
@@ -53,7 +53,7 @@ def render(tree: Any, path: str | PathLike[str], *, style: Any = None, **options
         tree.render(str(scratch), tree_style=style or faces.tree_style(tree), **options)
         if not scratch.stat().st_size:
             raise PpmdpError(f"{target}: Qt wrote nothing. Try a smaller picture (w=2000), or SVG")
-        if not import_module("PyQt5.QtGui").QFontDatabase().families():
+        if not qt.QFontMetrics(qt.QFont()).inFont("a"):
             raise PpmdpError(
                 "Qt finds no font, so the picture would have no text. On Debian, install fonts-dejavu-core"
             )

@@ -12,9 +12,9 @@ from ppmdp_ete.trees.nodes import LEAST_USAGE, LONGEST_CAPTION, event_captions
 ete3 = load_ete3()
 
 FONT = "DejaVu Sans"
-CELL = (30, 20)
+CELL = (30, 24)
+ROW_HEIGHT = 32
 SMALL_CELL = (8, 8)
-DOTTED = 2
 
 
 def tree_style(tree: Any) -> Any:
@@ -26,7 +26,7 @@ def tree_style(tree: Any) -> Any:
     style.show_leaf_name = style.show_scale = False
     # Each edge is as long as its caption, and ETE draws that stretch as an "extra" line.
     style.scale, style.extra_branch_line_type, style.extra_branch_line_color = 0, 0, MUTED
-    style.draw_guiding_lines, style.guiding_lines_color = True, RULE
+    style.draw_guiding_lines, style.min_leaf_separation = True, ROW_HEIGHT
     style.margin_left = style.margin_right = style.margin_top = style.margin_bottom = 12
     for column, sample in enumerate(root.samples):
         style.aligned_header.add_face(_sample_name(sample), column)
@@ -41,7 +41,8 @@ def layout(node: Any) -> None:
     for kind, caption in event_captions(node.label, node.kind, node.members):
         ete3.add_face_to_node(_text(caption, 9, event_style(kind).colour), node, 0, position="branch-top")
     if node.kind:
-        ete3.add_face_to_node(_text(percent(node.support), 7, MUTED), node, 0, position="branch-bottom")
+        support = node.support if node.weighted_support is None else node.weighted_support
+        ete3.add_face_to_node(_text(percent(support), 7, MUTED), node, 0, position="branch-bottom")
     if node.is_leaf():
         _add_row(node)
     elif node.name:
@@ -61,7 +62,8 @@ def _add_legend(style: Any, tree: Any) -> None:
     kinds = {kind for node in tree.traverse() for kind, _ in event_captions(node.label, node.kind, node.members)}
     keys = [event_style(kind) for kind in EVENT_KINDS if kind in kinds]
     faces = [_text(f"{key.symbol} {key.name}", 8, key.colour) for key in keys]
-    faces.append(_text("Under an edge: its share of all trees.  In the grid: % of a sample's cells.", 8, MUTED))
+    weighting = "" if all(node.weighted_support is None for node in tree.traverse()) else ", weighted by likelihood"
+    faces.append(_text(f"Under an edge: its support{weighting}.  In the grid: % of a sample's cells.", 8, MUTED))
     style.legend_position = 3
     for column, face in enumerate(faces):
         face.margin_left, face.margin_bottom = 12, 8
@@ -71,7 +73,7 @@ def _add_legend(style: Any, tree: Any) -> None:
 def _sample_name(sample: str) -> Any:
     face = _text(shortened(printable(sample), LONGEST_CAPTION), 9, INK)
     face.rotation, face.hz_align, face.vt_align = 270, 1, 2
-    face.margin_left = face.margin_right = 0
+    face.margin_left, face.margin_right = 0, 4
     return face
 
 
