@@ -74,7 +74,8 @@ class IndexedTable:
             variants.add_sample(sample)
         for index, character in self.characters.names.items():
             variants.describe(character, identifier=str(index))
-        for file.line, character, sample, values, mixture in rows:
+        for line, character, sample, values, mixture in rows:
+            file.line = line
             variants.add(character, sample, mixture=mixture, **values)
         file.line = None
         self.rows = len(rows)

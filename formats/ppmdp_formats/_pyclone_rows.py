@@ -38,10 +38,13 @@ def _add_row(
         file.assume(f"tumour_content varies within {sample}; each row keeps its own, and the largest is the purity")
         variants.purity[sample] = max(known, purity)
     has_state = row.has("major_cn") and row.has("minor_cn")
+    has_counts = row.has("ref_counts") or row.has("alt_counts")
+    if not has_counts:
+        file.assume("read counts that a table gives as missing are unknown, not zero")
     variants.add(
         name,
         sample,
-        counts=(row.count("ref_counts"), row.count("alt_counts")),
+        counts=(row.count("ref_counts"), row.count("alt_counts")) if has_counts else (0, 0),
         mixture=mixture(row.count("major_cn"), row.count("minor_cn"), purity) if has_state else None,
     )
     variants.describe(name, gene=row.get("gene"), normal=NORMAL_STATES[normal])

@@ -1,8 +1,9 @@
 """Where each caller keeps a sample's read counts. The layout is told from the keys of FORMAT."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from ppmdp_formats._alleles import is_snv
 
@@ -18,6 +19,25 @@ class Layout:
     ref: tuple[Place, ...]
     alt: tuple[Place, ...]
     note: str = ""
+
+    def plain_counts(self, cells: list[str]) -> tuple[list[int], list[int]] | None:
+        """The counts if each is one number in plain digits. Nearly all are, and reading time is spent here."""
+        found = self._pattern.findall("\t" + "\t".join(cells)) if self._pattern else []
+        if len(found) != len(cells):
+            return None
+        first, second = [int(number) for number, _ in found], [int(number) for _, number in found]
+        return (first, second) if self.ref < self.alt else (second, first)
+
+    @cached_property
+    def _pattern(self) -> re.Pattern[str] | None:
+        if len(self.ref) > 1:
+            return None
+        pattern, (key, item) = "\t", (0, 0)
+        for next_key, next_item in sorted(self.ref + self.alt):
+            pattern += r"[^:\t]*+:" * (next_key - key) + r"[^,:\t]*+," * (next_item - (item if next_key == key else 0))
+            pattern += r"([0-9]{1,11})(?![^,:\t])"
+            key, item = next_key, next_item
+        return re.compile(pattern)
 
 
 @lru_cache(maxsize=4096)

@@ -19,7 +19,7 @@ _SHARE = re.compile(r"\s*(\d+)\s*\|\s*(\d+)\s*(?::(.+))?")
 
 
 def detect(file: InputFile) -> bool:
-    return file.has_columns("character", DATA)
+    return file.has_columns("character", DATA) or file.has_columns("sample", "copy_states|vaf_low")
 
 
 def read(file: InputFile) -> Variants:

@@ -8,7 +8,7 @@ from ppmdp_formats._pyclone_rows import read_rows
 
 
 def detect(file: InputFile) -> bool:
-    return file.has_columns("mutation_id", "var_counts") and not file.has_columns("mutation_id", "sample_id")
+    return file.has_columns("var_counts") and not file.has_columns("var_counts", "sample_id")
 
 
 def read(file: InputFile) -> Variants:

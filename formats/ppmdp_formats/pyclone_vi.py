@@ -8,7 +8,7 @@ from ppmdp_formats._pyclone_rows import read_rows
 
 
 def detect(file: InputFile) -> bool:
-    return file.has_columns("mutation_id", "alt_counts") or file.has_columns("mutation_id", "sample_id", "ref_counts")
+    return file.has_columns("ref_counts", "alt_counts") or file.has_columns("sample_id", "ref_counts|alt_counts")
 
 
 def read(file: InputFile) -> Variants:

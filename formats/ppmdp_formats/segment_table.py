@@ -1,9 +1,10 @@
 """A plain table of segments with allele-specific copy numbers. The columns of FACETS and ASCAT fit it too."""
 
 from collections.abc import Iterator
+from sys import intern
 
 from ppmdp_ete import CopyNumberReader, hookimpl
-from ppmdp_ete.reading import CALLER_ERROR, CopyNumbers, InputFile, Row
+from ppmdp_ete.reading import CALLER_ERROR, CopyNumbers, InputFile, Mixture, Row
 
 PLACE = (
     "chromosome|chrom|chr|seqnames",
@@ -35,7 +36,7 @@ def read(file: InputFile) -> CopyNumbers:
     share = next((column for column in ("fraction", "ccf") if column in table), None)
     calls = CopyNumbers(file, error=0.0 if share == "fraction" and not is_facets else CALLER_ERROR)
     # Rows of one stretch are its subclones.
-    stretches: dict[tuple[str, str, int, int], tuple[int | None, list[tuple[State, float]]]] = {}
+    stretches: dict[tuple[str, str, int, int], tuple[int | None, Mixture]] = {}
     for row in table:
         name = row.text("sample") if "sample" in table else file.stem
         if row.has("purity"):
@@ -44,11 +45,13 @@ def read(file: InputFile) -> CopyNumbers:
         if state is None or (share and not row.has(share) and state != (1, 1)):
             file.skip("copy-number segments without a call")
             continue
-        stretch = name, row.text("chromosome"), row.count("start"), row.count("end")
-        shares = stretches.setdefault(stretch, (file.line, []))[1]
-        shares.append((state, row.fraction(share) if share and row.has(share) else 1.0))
-    for stretch, (file.line, shares) in stretches.items():
-        calls.add(*stretch, file.mixture(shares, partial=True, of_tumour_cells=share != "fraction"))
+        stretch = intern(name), intern(row.text("chromosome")), row.count("start"), row.count("end")
+        earlier = stretches.get(stretch, (None, Mixture(())))[1].shares
+        shares = [*earlier, (state, row.fraction(share) if share and row.has(share) else 1.0)]
+        stretches[stretch] = file.line, file.mixture(shares, partial=True, of_tumour_cells=share != "fraction")
+    for stretch, (line, mixture) in stretches.items():
+        file.line = line
+        calls.add(*stretch, mixture)
     return calls
 
 

@@ -22,7 +22,10 @@ def read(file: InputFile) -> Variants:
     if len(table.sizes) < 2:
         raise file.error("it does not start with the number of samples and the number of characters, a line each")
     samples, characters = len(table.samples.names), len(table.characters.names)
-    if table.sizes != [samples, characters] or table.rows < samples * characters:
+    # A row too many is a duplicate, which is reported with its line once the files are put together.
+    if table.rows < samples * characters or (
+        table.rows == samples * characters and table.sizes != [samples, characters]
+    ):
         raise file.error(
             f"its first lines announce {table.sizes[0]} samples and {table.sizes[1]} characters, "
             f"but it has {table.rows} rows with {samples} samples and {characters} characters",

@@ -9,7 +9,7 @@ from itertools import chain, islice
 from ppmdp_ete import VariantReader, hookimpl
 from ppmdp_ete.reading import InputFile, Variants
 from ppmdp_formats._alleles import is_snv, variant_name
-from ppmdp_formats._vcf_counts import Layout, Place, layout_of
+from ppmdp_formats._vcf_counts import Place, layout_of
 from ppmdp_formats._vcf_header import FIRST_SAMPLE, FIXED_COLUMNS, TUMOUR_WORDS, Header, read_header, roles
 
 CHROM, POS, REF, ALT, FILTER, INFO, FORMAT = 0, 1, 3, 4, 6, 7, 8
@@ -89,7 +89,7 @@ class RecordReader:
             self.variants.add_sample()
         ]
         if unused := [name for name in header.samples if name not in (*tumours, *normals)]:
-            file.assume(f"columns not read, as they are not named as tumours: {', '.join(unused)}")
+            file.assume(f"VCF columns not named as tumours were not read: {', '.join(unused)} (see --tumour, --normal)")
 
     def add(self, record: list[str]) -> None:
         file = self._file
@@ -102,9 +102,7 @@ class RecordReader:
             file.skip("records without a variant allele in plain bases")
         elif not (len(alleles) > 1 and file.excludes("multiallelic", "records with several variant alleles")):
             for index, alt in alleles:
-                if (is_snv(ref, alt) or not file.excludes("non-snv", "variants that are not SNVs")) and self._is_wanted(
-                    record
-                ):
+                if self._is_wanted(record, ref, alt):
                     self._add_allele(record, variant_name(record[CHROM], position, ref, alt), ref, alt, index)
 
     def _add_sample(self, header: Header, column: str, tumours: int) -> str:
@@ -118,7 +116,9 @@ class RecordReader:
             return False
         return filters not in PASSING
 
-    def _is_wanted(self, record: list[str]) -> bool:
+    def _is_wanted(self, record: list[str], ref: str, alt: str) -> bool:
+        if not is_snv(ref, alt) and self._file.excludes("non-snv", "variants that are not SNVs"):
+            return False
         if self._has_swapped_columns(record):
             self._file.skip("MuTect records whose genotypes contradict the names of the tumour and normal columns")
             return False
@@ -157,9 +157,9 @@ class RecordReader:
             return None
         if layout.note:
             self._file.assume(layout.note)
-        cells = [record[column].split(":") for column in self._tumours]
-        if plain := _plain_counts(cells, layout):
+        if plain := layout.plain_counts([record[column] for column in self._tumours]):
             return plain
+        cells = [record[column].split(":") for column in self._tumours]
         pairs = [(self._total(cell, layout.ref), self._total(cell, layout.alt)) for cell in cells]
         known = [(0, 0) if ref is None or alt is None else (ref, alt) for ref, alt in pairs]
         return [ref for ref, _ in known], [alt for _, alt in known]
@@ -194,22 +194,6 @@ class RecordReader:
         return ""
 
 
-def _plain_counts(cells: list[list[str]], layout: Layout) -> tuple[list[int], list[int]] | None:
-    """The counts if each is one number in plain digits. Nearly all are, and reading time is spent here."""
-    if len(layout.ref) > 1:
-        return None
-    (ref_key, ref_item), (alt_key, alt_item) = layout.ref[0], layout.alt[0]
-    try:
-        ref = [cell[ref_key].split(",")[ref_item] for cell in cells]
-        alt = [cell[alt_key].split(",")[alt_item] for cell in cells]
-        digits = "".join(ref + alt)
-        if digits.isdecimal() and max(map(len, ref + alt)) < 12:
-            return list(map(int, ref)), list(map(int, alt))
-    except (IndexError, ValueError):
-        pass
-    return None
-
-
 @lru_cache(maxsize=256)
 def _key_places(format_keys: str) -> dict[str, int]:
     return {key: index for index, key in enumerate(format_keys.upper().split(":"))}
@@ -219,8 +203,7 @@ def _values(record: list[str], key: str, columns: list[int]) -> list[str]:
     """The known values of a FORMAT key in some sample columns."""
     if not columns or (place := _key_places(record[FORMAT]).get(key)) is None:
         return []
-    values = (value for column in columns for value in record[column].split(":")[place : place + 1])
-    return [value for value in values if value not in UNKNOWN]
+    return [value for i in columns for value in record[i].split(":")[place : place + 1] if value not in UNKNOWN]
 
 
 @hookimpl

@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import re
 import zlib
 from collections.abc import Callable
 from typing import IO, Any
@@ -12,6 +13,9 @@ from typing import IO, Any
 READ_ERRORS = (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError)
 SNIFFED_BYTES = 512
 
+_UNDECODED = re.compile("[\udc80-\udcff]+")
+# Double-byte encodings give pairs that are valid UTF-8 by chance, and Western text has at most two accents in a row.
+_UNLIKELY_IN_WESTERN = re.compile("[^\x00-\x7f]{4}")
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh91AY": bz2.open,
@@ -49,9 +53,15 @@ def as_text(raw: IO[bytes], encoding: str | None) -> IO[str]:
     return io.TextIOWrapper(raw, _evident_encoding(start) or encoding or "utf-8", errors="surrogateescape")
 
 
-def as_windows_text(line: str) -> str:
-    """Read again, as Windows-1252, a line that was not UTF-8."""
-    return line.encode("utf-8", "surrogateescape").decode("cp1252", "replace")
+def is_undecoded(line: str) -> bool:
+    return bool(_UNDECODED.search(line))
+
+
+def as_western_text(line: str) -> str | None:
+    """Read the bytes that were not UTF-8 as Windows-1252, or give None where they look like another script."""
+    if any(len(run) > 2 for run in _UNDECODED.findall(line)) or _UNLIKELY_IN_WESTERN.search(line):
+        return None
+    return _UNDECODED.sub(lambda run: run[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), line)
 
 
 def _peek(stream: IO[bytes]) -> bytes:

@@ -12,7 +12,7 @@ from ppmdp_ete.reading.account import Notes
 from ppmdp_ete.reading.choices import Choices
 from ppmdp_ete.reading.mixture import Mixture, checked_shares
 from ppmdp_ete.reading.names import holds_words, leading_words
-from ppmdp_ete.reading.table import Header, Table, possible_headers
+from ppmdp_ete.reading.table import Header, Table, column_key, possible_headers
 from ppmdp_ete.reading.text import TextFile
 
 _EXTENSION = re.compile(r"(\.[A-Za-z]\w*)?(\.(b?gz|bz2|xz))?$", re.IGNORECASE)
@@ -43,11 +43,17 @@ class InputFile(TextFile):
 
     def has_columns(self, *columns: str) -> bool:
         """Whether one of the first lines is a header with these columns. `a|b` is a column with two names."""
-        return any(not header.lacks(columns) for header in self._headers)
+        headers = self._headers
+        for column in columns:
+            keys = set(map(column_key, column.split("|")))
+            headers = [header for header in headers if not keys.isdisjoint(header.keys)]
+        return bool(headers)
 
     def table(self, *columns: str, optional: Sequence[str] = (), row_names: bool = False) -> Table:
         """The table under the first header with these columns. `row_names` allows R's unnamed first column."""
-        header = min(self._headers, key=lambda header: len(header.lacks(columns)), default=Header(1, "\t", ()))
+        header = next((header for header in self._headers if not header.lacks(columns)), None) or min(
+            self._headers, key=lambda header: len(header.lacks(columns)), default=Header(1, "\t", ())
+        )
         if lacking := header.lacks(columns):
             self.line = header.line
             raise self.error(

@@ -11,6 +11,7 @@ from ppmdp_ete.reading.account import Notes, counted
 from ppmdp_ete.reading.genome import character_key
 from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.mixture import Mixture
+from ppmdp_ete.reading.names import plain_words
 from ppmdp_ete.reading.samples import Samples, labelled
 from ppmdp_ete.reading.variants import Traits, Variants
 
@@ -65,6 +66,7 @@ def merge(sources: Sequence[Variants], samples: Samples, notes: Notes) -> Merged
         _enter_counts(merged, index, row, column, notes)
         _enter_rest(merged, sources[index], row, column)
         _enter_traits(merged, sources[index], rows)
+    _check_spellings(merged)
     if absent := int((merged.source_of < 0).sum()):
         notes.assume(
             f"{absent:,} of {counted(ref.size, 'pair')} of character and sample are in no file; "
@@ -78,7 +80,7 @@ def _place(source: Variants, samples: Sequence[str], rows: dict[str, int], chara
     columns = {sample: column for column, sample in enumerate(samples)}
     own_columns = [columns.get(sample, -1) for sample in labelled(source._file, source._samples).values()]
     column = np.array(own_columns, np.int32)[np.asarray(source._sample)]
-    character = np.asarray(source._character)
+    character = source._characters_and_lines()[0]
     seen = np.zeros(len(source._characters), bool)
     seen[character[column >= 0]] = True
     own_rows = [
@@ -98,7 +100,7 @@ def _row(name: str, rows: dict[str, int], characters: list[str]) -> int:
 def _enter_counts(merged: Merged, index: int, row: Ints, column: Ints, notes: Notes) -> None:
     source = merged.sources[index]
     kept = column >= 0
-    ref, alt, line = np.asarray(source._ref), np.asarray(source._alt), np.asarray(source._line)
+    ref, alt, line = np.asarray(source._ref), np.asarray(source._alt), source._characters_and_lines()[1]
     if not kept.all():
         row, column, ref, alt, line = (values[kept] for values in (row, column, ref, alt, line))
     is_first = _first_mentions(merged, row, column)
@@ -148,6 +150,19 @@ def _enter_traits(merged: Merged, source: Variants, rows: dict[str, int]) -> Non
             for trait in fields(Traits):
                 if getattr(known, trait.name) in (None, ""):
                     setattr(known, trait.name, getattr(traits, trait.name))
+
+
+def _check_spellings(merged: Merged) -> None:
+    """Refuse two samples whose names differ in case or punctuation alone, if no character is in both."""
+    first_spelled: dict[str, int] = {}
+    for column, sample in enumerate(merged.samples):
+        first = first_spelled.setdefault(plain_words(sample.replace("+", "plus")), column)
+        has_first, has_this = merged.source_of[:, first] >= 0, merged.source_of[:, column] >= 0
+        if has_first.any() and has_this.any() and not (has_first & has_this).any():
+            raise merged.file_at(int(has_this.argmax()), column).error(
+                f"the samples {merged.samples[first]!r} and {sample!r} look like one",
+                remedy="Spell them alike, or give them clearly different names",
+            )
 
 
 def measurements_of(merged: Merged, row: int) -> dict[str, tuple[float, ...]]:

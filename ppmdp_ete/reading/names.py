@@ -1,6 +1,7 @@
 """Matching the names that different files give to one sample."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from itertools import takewhile
 
@@ -9,19 +10,19 @@ _WORD = re.compile(r"[^\W_]+")
 
 def holds_words(name: str, part: str) -> bool:
     """Whether `part` stands in `name` as whole words: `R1` is in `tumour_r1.vcf` and not in `R10`."""
-    return _words(part) in _words(name)
+    return plain_words(part) in plain_words(name)
 
 
 def leading_words(first: str, second: str) -> int:
     """How many words two names start with in common."""
-    pairs = zip(_words(first).split(), _words(second).split(), strict=False)
+    pairs = zip(plain_words(first).split(), plain_words(second).split(), strict=False)
     return len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
 
 
 def match_names(ours: Mapping[str, Sequence[str]], theirs: Sequence[str]) -> dict[str, str]:
     """Pair our samples, each with the names it goes by, with theirs. Only matches without a rival count."""
     rules: list[Callable[[str, str], bool]] = [
-        lambda sample, other: _words(sample) == _words(other),
+        lambda sample, other: plain_words(sample) == plain_words(other),
         lambda sample, other: other in ours[sample],
         lambda sample, other: holds_words(sample, other) or holds_words(other, sample),
     ]
@@ -40,5 +41,6 @@ def unused_name(name: str, taken: Mapping[str, object]) -> str:
     return name
 
 
-def _words(name: str) -> str:
-    return f" {' '.join(_WORD.findall(name.casefold()))} "
+def plain_words(name: str) -> str:
+    """A name without its case and punctuation, with a space on each side of each word."""
+    return f" {' '.join(_WORD.findall(unicodedata.normalize('NFKC', name).casefold()))} "

@@ -99,7 +99,7 @@ def read(
         notes.assume("the copy-number files replace the copy numbers in the variant files")
     segment_of = called_segments(merged.characters, calls, builder) if calls else stated_segments(merged, builder)
     if proportion_error is None:
-        proportion_error = max(source.error for source in [*variants, *copy_numbers])
+        proportion_error = max([source.error for source in variants] + [source.error for source in copy_numbers])
     return _observations(merged, builder.finish(), segment_of, file_purity | user_purity, proportion_error, notes)
 
 
@@ -121,6 +121,8 @@ def _read_files(
     inputs: list[InputFile], copy_number: list[InputFile], formats: Names, clusters: InputFile | None, notes: Notes
 ) -> tuple[list[Variants], list[CopyNumbers]]:
     assigned = assign_readers(inputs, copy_number, _names(formats), [clusters] if clusters and clusters.head else [])
+    # The account lists the variant files first, although their readers need to know of the others.
+    notes.files = {str(file.path): None for file, reader in assigned if isinstance(reader, VariantReader)}
     copy_numbers = [
         run_reader(file, reader, CopyNumbers) for file, reader in assigned if not isinstance(reader, VariantReader)
     ]
@@ -193,7 +195,7 @@ def _observations(
         segment_of=rank[segment_of[kept]],
         vaf_low=low,
         vaf_high=high,
-        vaf=None if low is None or high is None else _observed_vaf(vaf, low, high),
+        vaf=None if low is None or high is None else _observed_vaf(vaf, low, high, merged.ref[kept], merged.alt[kept]),
         genes=genes if any(genes) else (),
         purity=np.array([purity.get(sample, 1.0) for sample in merged.samples]) if has_purity else None,
         purity_error=purity_error if has_purity else 0.0,
@@ -207,7 +209,7 @@ def _given(intervals: Floats | None, layer: int, rows: Ints) -> Floats | None:
     return None if intervals is None or np.isnan(intervals[layer, rows]).all() else intervals[layer, rows]
 
 
-def _observed_vaf(vaf: Floats | None, low: Floats, high: Floats) -> Floats:
-    """The VAF that came with each interval, or else the interval's middle."""
-    middle = (low + high) / 2
-    return middle if vaf is None else np.where(np.isnan(vaf), middle, vaf)
+def _observed_vaf(vaf: Floats | None, low: Floats, high: Floats, ref: Ints, alt: Ints) -> Floats:
+    """The VAF that came with each interval, or else that of the counts, or else the interval's middle."""
+    implied = np.where(ref + alt > 0, np.clip(alt / np.maximum(ref + alt, 1), low, high), (low + high) / 2)
+    return implied if vaf is None else np.where(np.isnan(vaf), implied, vaf)

@@ -62,7 +62,8 @@ def _read_file(file: InputFile) -> list[Entry]:
         return [(row.text("sample"), row.fraction("purity")) for row in file.table(SAMPLE_COLUMN, PURITY_COLUMN)]
     entries: list[Entry] = []
     for line in file.lines():
-        cells = file.fields(line)
+        # A name may hold spaces, so a comma before the number is a separator wherever the name ends.
+        cells = file.fields(line, like="," if re.search(r", *\d*\.\d+,*\s*$", line) else None)
         is_title = not entries and not re.match(r"[\d.-]", cells[-1] if cells else "")
         if line.startswith("#") or (is_title and len(file.head) > 1):
             continue

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ppmdp_ete.observations import CopyState, Segment
-from ppmdp_ete.reading.account import Notes, listed
+from ppmdp_ete.reading.account import Notes, counted, listed
 from ppmdp_ete.reading.choices import Choices
-from ppmdp_ete.reading.mixture import DIPLOID, HAPLOID, NEGLIGIBLE, Mixture
+from ppmdp_ete.reading.mixture import DIPLOID, HAPLOID, NEGLIGIBLE, WORTH_TELLING, Mixture
 from ppmdp_ete.reading.names import unused_name
 
 ALL_NORMAL = Mixture(())
@@ -81,9 +81,19 @@ class SegmentBuilder:
                 f"no purity is known for {listed(self._taken_as_pure)}, so all cells there were given the tumour's "
                 "copy numbers; give --purity"
             )
+        self._note_excess()
         if error := max((segment.error for segment in self.segments), default=0):
             self.notes.assume(f"copy-state proportions may be off by up to {error:g} (--proportion-error)")
         return tuple(self.segments)
+
+    def _note_excess(self) -> None:
+        known = {**self._file_purity, **self._user_purity}
+        purity = np.array([known.get(sample, 1.0) for sample in self._samples]) + WORTH_TELLING
+        if excess := sum((1 - s.proportions[0] - s.error > purity).any() for s in self.segments):
+            self.notes.assume(
+                f"in {counted(int(excess), 'segment')}, more cells have a copy-number change than the purity allows; "
+                "check the purity, and that proportions are of all cells and not of tumour cells"
+            )
 
     def _purity(self, mixture: Mixture, sample: str) -> float:
         for purity in (self._user_purity.get(sample), mixture.purity, self._file_purity.get(sample)):

@@ -55,8 +55,9 @@ def _segment(merged: Merged, builder: SegmentBuilder, rows: list[int], name: str
 def _normal_state(merged: Merged, builder: SegmentBuilder, row: int, stated: Sequence[Mixture]) -> CopyState:
     if normal := merged.traits_of(row).normal:
         return normal
-    # Shares of all cells already hold the normal ones, whatever the chromosome.
-    position = None if stated else position_of(merged.characters[row])
+    # A stated mixture already holds the normal cells, so only the user's word can make them haploid.
+    may_be_haploid = builder.choices.sex == "male" and not any(y for mixture in stated for (_, y), _ in mixture.shares)
+    position = position_of(merged.characters[row]) if may_be_haploid or not stated else None
     return builder.normal_state(stated, position[0] if position else None)
 
 

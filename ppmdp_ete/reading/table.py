@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 
 from ppmdp_ete.quoting import cell_text
@@ -15,6 +16,7 @@ MAX_HEADER_LENGTH = 100_000
 _PUNCTUATION = re.compile(r"[\s_.#-]+")
 
 
+@lru_cache(maxsize=4096)
 def column_key(name: str) -> str:
     """A column's name without case, spaces and joining punctuation."""
     return _PUNCTUATION.sub("", name).casefold()

@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from functools import cached_property, partial
 from itertools import islice
@@ -12,14 +13,13 @@ from typing import IO, Any
 from ppmdp_ete.errors import InputError
 from ppmdp_ete.reading import cells
 from ppmdp_ete.reading.account import Notes
-from ppmdp_ete.reading.decoding import READ_ERRORS, as_text, as_windows_text
+from ppmdp_ete.reading.decoding import READ_ERRORS, as_text, as_western_text, is_undecoded
 
 HEAD_LINES = 100
 MAX_LINE = 2**25
 QUOTED_LENGTH = 60
 
 _FILLED = re.compile(r'[^\s,;"\x1a]')
-_UNDECODED = re.compile("[\udc80-\udcff]")
 _INVISIBLE = re.compile("[\ufeff\u200b]")
 
 
@@ -131,7 +131,7 @@ class TextFile:
                     if len(line) == MAX_LINE:
                         raise OSError(f"line {number} is longer than the limit of {MAX_LINE:,} characters")
                     if not line.isascii():
-                        line = self._repaired(line)
+                        line = self._repaired(line, number)
                     if keep_blank or _FILLED.search(line):
                         yield number, line.rstrip("\n")
         except READ_ERRORS as error:
@@ -139,10 +139,16 @@ class TextFile:
             cause = getattr(error, "strerror", None) or error
             raise InputError(f"cannot be read{place}: {cause}", path=self.path) from None
 
-    def _repaired(self, line: str) -> str:
-        if _UNDECODED.search(line):
-            if self._encoding:
-                raise OSError(f"it is not in the encoding {self._encoding}. Give the right one with --encoding")
+    def _repaired(self, line: str, number: int) -> str:
+        if is_undecoded(line) and not line.startswith("##"):
+            if self._encoding or (western := as_western_text(line)) is None:
+                raise InputError(
+                    f"the text is not in the encoding {self._encoding or 'UTF-8'}",
+                    path=self.path,
+                    line=number,
+                    remedy="Save it as UTF-8, or name its encoding, as in --encoding cp1251",
+                )
             self.assume(f"{self.path} is not UTF-8 and was read as Windows-1252; --encoding names another encoding")
-            line = as_windows_text(line)
-        return _INVISIBLE.sub("", line)
+            line = western
+        line = line.encode("utf-8", "replace").decode()
+        return unicodedata.normalize("NFC", _INVISIBLE.sub("", line))

@@ -1,15 +1,20 @@
 """What a variant reader returns."""
 
 import math
+import re
 from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import repeat
 
+import numpy as np
+
+from ppmdp_ete.arrays import Ints
 from ppmdp_ete.observations import CopyState
 from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.mixture import Mixture
 from ppmdp_ete.reading.text import quoted
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
 
 
 @dataclass(slots=True)
@@ -50,9 +55,9 @@ class Variants:
         self._named_by_file = False
         self._characters: dict[str, int] = {}
         self._traits: dict[str, Traits] = {}
-        # One entry a cell, in flat arrays: a genome's worth must fit in memory.
-        self._character, self._sample, self._line = array("i"), array("i"), array("i")
-        self._ref, self._alt = array("q"), array("q")
+        # Flat arrays, so that a genome's worth fits in memory: three entries a record, and one a cell.
+        self._records = array("i")
+        self._sample, self._ref, self._alt = array("i"), array("q"), array("q")
         self._intervals: dict[int, tuple[float, float, float]] = {}
         self._mixtures: dict[int, Mixture] = {}
         self._measurements: dict[int, dict[str, float]] = {}
@@ -94,11 +99,10 @@ class Variants:
         if not len(samples) == len(ref) == len(alt) or min(ref) < 0 or min(alt) < 0:
             raise self._file.error("each sample needs a reference and a variant count, neither of them negative")
         known = self._samples
-        self._sample.extend([known[sample] if sample in known else self._index(known, sample) for sample in samples])
-        self._character.extend(repeat(self._index(self._characters, character), len(samples)))
-        self._line.extend(repeat(self._file.line or 0, len(samples)))
-        self._ref.extend(ref)
-        self._alt.extend(alt)
+        self._sample.fromlist([known[sample] if sample in known else self._index(known, sample) for sample in samples])
+        self._records.fromlist([self._index(self._characters, character), self._file.line or 0, len(samples)])
+        self._ref.fromlist(list(ref))
+        self._alt.fromlist(list(alt))
 
     def describe(
         self,
@@ -124,9 +128,14 @@ class Variants:
                     )
                 setattr(traits, trait, value)
 
+    def _characters_and_lines(self) -> tuple[Ints, Ints]:
+        """For each cell, the index of its character and its line."""
+        character, line, cells = np.asarray(self._records).reshape(-1, 3).T
+        return np.repeat(character, cells), np.repeat(line, cells)
+
     def _index(self, indices: dict[str, int], name: str) -> int:
         if name not in indices:
-            if not name or not (name.isprintable() or "".join(name.split()).isprintable()):
+            if not name or _CONTROL.search(name):
                 raise self._file.error(f"the name {quoted(name)} is empty or holds a control character")
             indices[name] = len(indices)
         return indices[name]

@@ -1,0 +1,177 @@
+"""Every format as people really save it, and as accidents leave it."""
+
+import bz2
+import csv
+import gzip
+import io
+import lzma
+import random
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+from ppmdp_ete import InputError, read
+
+LUNG = {"tumour": "Lung1"}
+THETA = ["tumour.vcf", "theta/Lung1.n2.results", "theta/Lung1.snps.txt", "theta/normal.snps.txt"]
+BATTENBERG = ["tumour.vcf", "battenberg/Lung1_subclones.txt"]
+# For each file, the inputs and options under which it is read.
+USES = {
+    **{name: ([name], {}) for name in ("native.tsv", "tumour.vcf", "strelka/Lung1.vcf", "tumour.maf", "spruce.tsv")},
+    **{name: ([name], {}) for name in ("decifer.tsv", "pyclone_vi.tsv", "pyclone/Lung1.tsv", "ancestree.txt")},
+    **{name: (["pairtree.ssm"], {}) for name in ("pairtree.ssm", "pairtree.params.json")},
+    **{name: (["tumour.vcf", name], {}) for name in ("hatchet.seg.ucn", "segments.tsv")},
+    **dict.fromkeys((*THETA[1:3], "theta/Lung1.n2.withBounds"), (THETA, LUNG)),
+    **dict.fromkeys((BATTENBERG[1], "battenberg/Lung1_rho_and_psi.txt"), (BATTENBERG, LUNG)),
+    "spruce.intervals": (["spruce.tsv"], {"segments": "spruce.intervals"}),
+    "clusters.tsv": (["native.tsv"], {"clusters": "clusters.tsv"}),
+    "purity.tsv": (["decifer.tsv"], {"purity": "purity.tsv"}),
+}
+NOT_TABLES = ("pairtree.params.json", "spruce.intervals")
+HOLD_COMMA_LISTS = ("tumour.vcf", "strelka/Lung1.vcf", "pairtree.ssm", "theta/Lung1.n2.results")
+
+
+def respelled(text, **dialect):
+    stream = io.StringIO()
+    csv.writer(stream, **dialect).writerows(line.split("\t") for line in text.splitlines())
+    return stream.getvalue()
+
+
+ANY_FILE = {
+    **{name: lambda text, name=name: text.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "blank lines": lambda text: ("\n" + text.replace("\n", "\n\t\t\n\n")).encode(),
+    "trailing tabs": lambda text: text.replace("\n", "\t\t\n").encode(),
+    "no last line end": lambda text: text.rstrip().encode(),
+    "gzip": lambda text: gzip.compress(text.encode("utf-16")),
+    "bzip2": lambda text: bz2.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode()),
+}
+TABLES = {
+    "commas": respelled,
+    "semicolons": lambda text: respelled(text, delimiter=";"),
+    "all quoted": lambda text: respelled(text, delimiter="\t", quoting=csv.QUOTE_ALL),
+    "spaces": lambda text: text.replace("\t", "   "),
+    "padded": lambda text: text.replace("\t", " \t "),
+    "title": lambda text: "Patient seven, second run\n\n" + text,
+    "decimal commas": lambda text: respelled(re.sub(r"(?<=\d)\.(?=\d)", ",", text), delimiter=";"),
+}
+
+
+@pytest.fixture
+def read_as(examples, tmp_path, monkeypatch):
+    """Read an example after its file is given other bytes."""
+    shutil.copytree(examples, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path / "examples")
+
+    def read_changed(name, changed):
+        (tmp_path / "examples" / name).write_bytes(changed)
+        inputs, options = USES[name]
+        return read(inputs, **options)
+
+    return read_changed
+
+
+@pytest.mark.parametrize("name", USES)
+def test_saved_forms_give_the_same_result(examples, read_as, content, subtests, name):
+    text = (examples / name).read_text()
+    expected = content(read_as(name, text.encode()))
+    forms = {form: change(text) for form, change in ANY_FILE.items()}
+    if name not in NOT_TABLES:
+        forms |= {form: change(text).encode() for form, change in TABLES.items()}
+    if name in HOLD_COMMA_LISTS:
+        del forms["decimal commas"]
+    for form, changed in forms.items():
+        with subtests.test(form):
+            assert content(read_as(name, changed)) == expected
+
+
+@pytest.mark.parametrize("name", ["native.tsv", "pyclone_vi.tsv", "hatchet.seg.ucn", "segments.tsv", "clusters.tsv"])
+def test_header_case_and_column_order(examples, read_as, content, name):
+    header, *rows = (examples / name).read_text().splitlines()
+    expected = content(read_as(name, (examples / name).read_bytes()))
+    lines = ["\t".join(line.split("\t")[::-1]) for line in (header.swapcase().replace("_", " "), *rows)]
+    assert content(read_as(name, "\n".join(lines).encode())) == expected
+
+
+def test_legacy_encodings(tmp_path):
+    path = tmp_path / "table"
+    path.write_bytes("character,sample,ref,alt\na,Métastase,1,1".encode("cp1252"))
+    assert (read(path).samples, "Windows-1252" in read(path).account.assumptions[0]) == (("Métastase",), True)
+    path.write_bytes("character,sample,ref,alt\na,Печень,1,1".encode("cp1251"))
+    with pytest.raises(InputError, match=r"line 2.*--encoding"):
+        read(path)
+    assert read(path, encoding="cp1251").samples == ("Печень",)
+
+
+@pytest.mark.parametrize(
+    ("start", "message"),
+    [(b"PK\x03\x04", "workbook"), (gzip.compress(b"BCF\x02\x02"), "bcftools"), (bytes(99), "not text")],
+    ids=["xlsx", "bcf", "zeros"],
+)
+def test_files_that_are_not_text(read_as, start, message):
+    with pytest.raises(InputError, match=message):
+        read_as("native.tsv", start)
+
+
+def test_a_truncated_archive_is_never_taken_for_the_whole(examples, read_as):
+    with pytest.raises(InputError, match="cannot be read"):
+        read_as("tumour.vcf", gzip.compress((examples / "tumour.vcf").read_bytes())[:-12])
+
+
+JUNK = [
+    b"",
+    b"\t",
+    b"\n",
+    b'"',
+    b",",
+    b":",
+    b"|",
+    b"#",
+    b"-1",
+    b"0",
+    b"nan",
+    b"1e999",
+    b"9" * 30,
+    b"X",
+    b"NA",
+    b"\xff",
+    b"\0",
+]
+
+
+def damaged(original, generator):
+    lines = original.splitlines(keepends=True)
+    kind = generator.randrange(6)
+    if kind == 0:
+        return original[: generator.randrange(len(original))]
+    if kind == 1:
+        return b"".join(generator.sample(lines, len(lines)))
+    if kind == 2:
+        return b"".join(line * generator.choice([0, 1, 1, 1, 1, 2]) for line in lines)
+    pieces = re.split(rb"([\t\n,:;|])", original)
+    for _ in range(generator.choice([1, 1, 3])):
+        pieces[generator.randrange(len(pieces))] = generator.choice(JUNK)
+    return b"".join(pieces)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", USES)
+def test_damaged_files_give_sound_results_or_clear_errors(examples, read_as, name):
+    generator = random.Random(name)
+    refused = 0
+    for _ in range(120):
+        try:
+            observations = read_as(name, damaged((examples / name).read_bytes(), generator))
+        except InputError:
+            refused += 1
+            continue
+        assert min(observations.ref.min(), observations.alt.min()) >= 0
+        assert len(set(observations.characters)) == len(observations.segment_of) == len(observations.ref)
+        for segment in observations.segments:
+            assert segment.proportions.min() >= 0
+            np.testing.assert_allclose(segment.proportions.sum(axis=0), 1)
+    assert refused
