@@ -1,17 +1,13 @@
 """Sentences on what a run did to its input, and on why its tree holds little if it does."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
+from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.record import Clustering, Ranking, Record
 from ppmdp_ete.space import ABSENT
-
-
-def listing(names: Sequence[str], limit: int = 5) -> str:
-    """The first names, and how many more there are."""
-    return ", ".join(names[:limit]) + (f" and {len(names) - limit:,} more" if len(names) > limit else "")
 
 
 def run_notes(record: Record) -> tuple[str, ...]:
@@ -37,25 +33,26 @@ def _clusters(record: Record, clustering: Clustering) -> Iterator[str]:
     characters = record.problem.characters
     sizes = np.bincount(clustering.cluster_of[clustering.cluster_of != ABSENT], minlength=len(characters))
     how = "as given" if clustering.given else "by cumulative frequency"
-    copy_only = f", and {len(sizes) - clustering.snv_clusters} more of copy-number events alone" * (
-        len(sizes) > clustering.snv_clusters
-    )
+    more = len(sizes) - clustering.snv_clusters
+    copy_only = f", and {more} more of copy-number events alone" if more else ""
     yield (
-        f"SNVs were clustered {how}: {clustering.snv_clusters} cluster{'s' * (clustering.snv_clusters > 1)}{copy_only}. "
+        f"SNVs were clustered {how}: {counted(clustering.snv_clusters, 'cluster')}{copy_only}. "
         "Trees, their count and their support are those of the clusters."
     )
     if not len(record.space.trees):
         return
+    if record.options.single_founder is None and record.space.character_sets[0].founder is not None:
+        yield "One founding clone is assumed, as the data allow it; --no-single-founder lifts that."
     missing = {
         characters[index].name: sizes[index] for index in np.flatnonzero(record.space.trees.choices[0] == ABSENT)
     }
     reasons = [
-        f"{one.character} ({missing[one.character]:,} SNVs; {one.reason})"
+        f"{one.character} ({counted(missing[one.character], 'SNV')}; {one.reason})"
         for one in record.space.left_out
         if missing.get(one.character)
     ]
     if reasons:
-        yield f"Clusters that the best tree lacks: {listing(reasons)}. Their SNVs are placed on the clones that fit best."
+        yield f"The best tree lacks {listed(reasons)}. Those SNVs are placed on the clones that fit best."
 
 
 def _little_fits(record: Record) -> Iterator[str]:
@@ -68,7 +65,7 @@ def _little_fits(record: Record) -> Iterator[str]:
     if record.incompatible:
         sentences += _incompatible(record)
     if conflicting := total - held - len(record.incompatible):
-        sentences.append(f"{conflicting:,} conflict with those in the tree.")
+        sentences.append(f"Conflicts with the others keep out {conflicting:,}.")
     remedies = []
     if record.reads is not None:
         remedies += ["--clustering always"]
@@ -95,6 +92,5 @@ def _incompatible(record: Record) -> Iterator[str]:
         for name, count in segments.most_common(2)
         if count > 1 and len(observations.segments) > 1
     ]
-    yield f"{len(record.incompatible):,} have no compatible state tree" + (
-        f", most often in {', '.join(blame)}." if blame else "."
-    )
+    where = f", most often in {', '.join(blame)}" if blame else ""
+    yield f"No state tree is compatible with {len(record.incompatible):,}{where}."

@@ -21,7 +21,7 @@ class Options:
         error_rate: The chance that a read shows the wrong allele. None is 0.001, or 0 with the paper's binomial.
         clustering: Cluster SNVs `always`, `never`, or if clusters are given or the SNVs are over 12 (`auto`).
         maximal: Report every solution to which no character can be added, not only the largest.
-        single_founder: The root has exactly one child.
+        single_founder: The root has exactly one child. None assumes that of clusters, if the data allow it.
         require: Characters that every solution must hold.
         keep: The most trees to store.
         count: Count `exact`ly, `estimate`, or estimate only when counting would pass the budget (`auto`).
@@ -38,7 +38,7 @@ class Options:
     error_rate: float | None = None
     clustering: Literal["auto", "always", "never"] = "auto"
     maximal: bool = False
-    single_founder: bool = False
+    single_founder: bool | None = None
     require: tuple[str, ...] = ()
     keep: int = 1000
     count: Literal["auto", "exact", "estimate"] = "auto"

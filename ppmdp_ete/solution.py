@@ -21,8 +21,8 @@ class Clone:
         id: `n0` for the root, then `n1`, `n2`, ... in preorder.
         parent: The id of its parent; None for the root.
         event: What sets it apart from its parent, the same in every solution; None for the root.
-        pairs: The character-state pairs that arise here. For a cluster, those of the SNVs placed here and those that its
-            copy-number events create. Where a character occurs twice, the later pair is the clone's state.
+        pairs: The character-state pairs that arise here. For a cluster, those of the SNVs placed here and those that
+            its copy-number events create. Where a character occurs twice, the later pair is the clone's state.
         usage: Its share of all cells, by sample.
         frequency: Its share with that of its descendants: the cumulative frequency.
         support: The share of all solutions that hold the edge from its parent; None for the root.

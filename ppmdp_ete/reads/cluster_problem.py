@@ -24,11 +24,13 @@ from ppmdp_ete.state_tree import StateTree
 MAX_GIVEN_CLUSTERS = 200
 # A large cluster's standard error is far below the bias of real data, so its intervals get one of these margins.
 SLACKS = (0.01, 0.025, 0.05, 0.1)
+# One founding clone is assumed if that costs the tree no more than this share of the SNVs.
+FOUNDER_LOSS = 0.02
 PRESENCE = StateTree(("absent", "present"), (-1, 0))
 
 
 class Clustered(NamedTuple):
-    """A problem whose first characters are the mixture's clusters, and the options with `require` naming those."""
+    """A problem whose first characters are the mixture's clusters, and the options to search it with."""
 
     problem: Problem
     options: Options
@@ -61,7 +63,8 @@ def cluster_problem(explanations: Explanations, options: Options, runtime: Runti
 
     sizes = np.maximum(np.bincount(cluster_of[cluster_of != ABSENT], minlength=len(mixture)), 1)
     snvs = _Estimates(names, sizes, *mixture.clusters[:2], mixture.members.read_worth(mixture.model))
-    slack = _narrowest_slack(explanations, snvs, options, runtime)
+    slack, single_founder = _settings(explanations, snvs, options, runtime)
+    options = replace(options, single_founder=single_founder)
     problem = _problem(explanations, _with_copy_events(explanations, snvs), slack, options)
     return Clustered(
         problem, options, mixture, Clustering(cluster_of, len(mixture), bool(observations.clusters), slack)
@@ -95,16 +98,24 @@ def _required(explanations: Explanations, options: Options, cluster_of: Ints, na
     return tuple(dict.fromkeys(names[cluster_of[index[name]]] for name in options.require))
 
 
-def _narrowest_slack(explanations: Explanations, snvs: _Estimates, options: Options, runtime: Runtime) -> float:
-    """The least slack at which a tree holds as many SNVs as at any."""
+def _settings(explanations: Explanations, snvs: _Estimates, options: Options, runtime: Runtime) -> tuple[float, bool]:
+    """The slack, and whether to insist on one founding clone. Both are judged by the share of SNVs in a tree."""
+
+    def share(slack: float, single_founder: bool) -> float:
+        trial = replace(options, require=(), single_founder=single_founder)
+        return float(heaviest_weight(_problem(explanations, snvs, slack, trial), trial, runtime) / snvs.weights.sum())
+
+    # Slack lets a small cluster push large ones aside, so a wider one must win a share of the SNVs in return.
     held = {}
     for slack in SLACKS:
-        held[slack] = heaviest_weight(
-            _problem(explanations, snvs, slack, options), replace(options, require=()), runtime
-        )
-        if held[slack] == snvs.weights.sum() or runtime.expired:
+        held[slack] = share(slack, bool(options.single_founder))
+        if held[slack] >= 1 - slack / 2 or runtime.expired:
             break
-    return max(held, key=held.__getitem__)
+    slack = max(held, key=lambda slack: held[slack] - slack / 2)
+    if options.single_founder is not None or options.require:
+        return slack, bool(options.single_founder)
+    # Frequencies alone would let any small clone be a second tumour, in the cells that the trunk leaves free.
+    return slack, share(slack, True) >= held[slack] - FOUNDER_LOSS
 
 
 def _with_copy_events(explanations: Explanations, snvs: _Estimates) -> _Estimates:
@@ -122,7 +133,9 @@ def _with_copy_events(explanations: Explanations, snvs: _Estimates) -> _Estimate
 def _problem(explanations: Explanations, clusters: _Estimates, slack: float, options: Options) -> Problem:
     capacity = explanations.capacity
     deviations = -ndtri(tail_probability(options, clusters.centres.size))
-    reach = deviations * clusters.errors + slack * capacity
+    # The slack shrinks with the purity, but the widest always covers the purity's error.
+    scale = np.minimum(capacity + explanations.observations.purity_error / SLACKS[-1], 1)
+    reach = deviations * clusters.errors + slack * scale
     # Few variant reads allow much more than their standard error says, as in Wilson's interval.
     low = np.maximum(clusters.centres - reach, 0)
     high = np.minimum(clusters.centres + reach + deviations**2 / 2 * clusters.steps, capacity)

@@ -12,6 +12,7 @@ from ppmdp_ete.arrays import Flags, Floats, Ints
 from ppmdp_ete.options import Options
 from ppmdp_ete.reads.explanations import Reads
 from ppmdp_ete.reads.mixture import (
+    FEW_SNVS,
     MOST_OVERDISPERSION,
     NEGLIGIBLE,
     USUAL_OVERDISPERSION,
@@ -19,7 +20,7 @@ from ppmdp_ete.reads.mixture import (
     Mixture,
     fit,
     fitted_overdispersion,
-    log_occam_factor,
+    log_occam_factors,
     log_sum,
 )
 from ppmdp_ete.reads.model import ReadModel, outlier_log_likelihood
@@ -34,8 +35,8 @@ LEAST_SHARE = 0.002
 # While clusters are too few their spread looks like overdispersion, so at first it is held below this.
 EARLY_OVERDISPERSION = 0.005
 MAX_PASSES = 20
-# Up to this many SNVs, overdispersion must raise the log of the evidence by this much to be believed.
-FEW_SNVS, STRONG_EVIDENCE = 30, 3.0
+# Among few SNVs, overdispersion must raise the log of the evidence by this much to be believed.
+STRONG_EVIDENCE = 3.0
 
 
 def find_clusters(reads: Reads, options: Options, runtime: Runtime) -> Mixture:
@@ -137,7 +138,7 @@ class _ClusterSearch:
     def _cost(self, clusters: Clusters) -> float:
         """Weights are charged for, not held to a sum of 1, so that a change to some clusters can be judged alone."""
         size = len(self.reads)
-        occam = log_occam_factor(clusters.centres, clusters.errors, self.reads.capacity)
+        occam = log_occam_factors(clusters.centres, clusters.errors, self.reads.capacity).sum()
         return float(size * clusters.weights.sum() + len(clusters.centres) * np.log(size) - occam)
 
     def _refit(self, mixture: Mixture, clusters: Clusters) -> Mixture:

@@ -1,4 +1,4 @@
-"""Tabulates each event's log-likelihood over its interval, so that scoring a tree costs the same for any number of SNVs.
+"""Tabulates each event's log-likelihood over its interval, so that a tree's score costs the same for any SNV count.
 
 A curve is a quadratic spline. Its grid crowds towards the interval's lower end, where the likelihood bends most.
 """

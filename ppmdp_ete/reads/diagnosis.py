@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ppmdp_ete.arrays import Flags, Floats
+from ppmdp_ete.arrays import Flags, Floats, Ints
 from ppmdp_ete.errors import InputError
-from ppmdp_ete.notes import listing
+from ppmdp_ete.observations import Observations
+from ppmdp_ete.reading.account import listed
 from ppmdp_ete.reads.explanations import Explanations
-from ppmdp_ete.reads.placement import Placed
+from ppmdp_ete.reads.placement import Placed, fits
 from ppmdp_ete.record import Record
 from ppmdp_ete.space import ABSENT
 
@@ -33,13 +34,13 @@ def reasons(explanations: Explanations, placed: Placed) -> tuple[str, ...]:
     for snv in np.flatnonzero(_poor(placed)).tolist():
         sample = placed.deviance[snv].argmax()
         alt, depth = observations.alt[snv, sample], observations.alt[snv, sample] + observations.ref[snv, sample]
-        found[snv] = (
-            f"in sample {observations.samples[sample]} its VAF is {alt / max(depth, 1):.3f} ({alt} of {depth} reads), "
-        )
+        seen = f"{alt / max(depth, 1):.3f} in sample {observations.samples[sample]} ({alt} of {depth} reads)"
         if _too_high(explanations, placed, ceiling, snv):
-            found[snv] += f"above the {ceiling[snv, sample]:.3f} that its copy number and the purity allow"
+            found[snv] = (
+                f"its VAF is too high for its copy number and the purity: {seen}, over {ceiling[snv, sample]:.3f}"
+            )
         else:
-            found[snv] += f"where its best clone gives {placed.vaf[snv, sample]:.3f}"
+            found[snv] = f"its VAFs match no clone: {seen}, where its best clone gives {placed.vaf[snv, sample]:.3f}"
     return tuple(found)
 
 
@@ -88,18 +89,29 @@ def _poor_fits(record: Record, explanations: Explanations, placed: Placed) -> It
     if high := sum(_too_high(explanations, placed, ceiling, snv) for snv in poor):
         has_calls = any(len(segment.copy_states) > 1 for segment in observations.segments)
         remedy = (
-            "Check --purity and the copy-number calls"
+            "Check --purity, the copy-number calls and whether they are germline"
             if has_calls
             else "Give --copy-number, as LOH or a gain can cause this"
         )
         yield f"In {high:,} of those, a VAF is higher than the copy number and the purity allow. {remedy}."
 
-    worst = np.bincount(placed.deviance[poor].argmax(axis=1), minlength=len(observations.samples))
+    yield from _blamed_sample(observations, placed, poor)
+    yield from _blamed_segments(observations, poor)
+
+
+def _blamed_sample(observations: Observations, placed: Placed, poor: Ints) -> Iterator[str]:
+    deviance, depth = placed.deviance[poor], observations.ref[poor] + observations.alt[poor]
+    culprit = deviance.argmax(axis=1)
+    others = np.arange(len(observations.samples)) != culprit[:, None]
+    worst = np.bincount(culprit[fits(deviance * others, depth * others)], minlength=len(observations.samples))
     if len(worst) > 1 and worst.max() >= max(3, (0.75 if len(worst) < 4 else 0.5) * len(poor)):
         yield (
-            f"Sample {observations.samples[worst.argmax()]} is the worst for {worst.max():,} of those SNVs. "
+            f"But for sample {observations.samples[worst.argmax()]}, {worst.max():,} of those SNVs would fit. "
             "Check its purity and copy number, or choose the other samples with --sample."
         )
+
+
+def _blamed_segments(observations: Observations, poor: Ints) -> Iterator[str]:
     bad, sizes = (
         np.bincount(of, minlength=len(observations.segments))
         for of in (observations.segment_of[poor], observations.segment_of)
@@ -107,7 +119,7 @@ def _poor_fits(record: Record, explanations: Explanations, placed: Placed) -> It
     blamed = [index for index in np.argsort(-bad, kind="stable") if bad[index] >= max(3, sizes[index] / 2)]
     if blamed and len(observations.segments) > 1:
         names = [f"{observations.segments[index].name} ({bad[index]} of {sizes[index]})" for index in blamed]
-        yield f"Most SNVs fit poorly in the segments {listing(names)}. Check their calls, or raise --proportion-error."
+        yield f"Most SNVs fit poorly in the segments {listed(names)}. Check their calls, or raise --proportion-error."
 
 
 def _noise(record: Record, placed: Placed) -> Iterator[str]:
@@ -133,6 +145,6 @@ def _loose_segments(explanations: Explanations, placed: Placed) -> Iterator[str]
         snvs = (np.isin(observations.segment_of, loose) & (placed.placing.event != ABSENT)).sum()
         yield (
             f"The copy-number events of {len(loose):,} of {len(altered):,} altered segments have no place in the best "
-            f"tree ({listing([observations.segments[index].name for index in loose], 3)}). Their {snvs:,} SNVs are "
+            f"tree ({listed([observations.segments[index].name for index in loose], 3)}). Their {snvs:,} SNVs are "
             "placed by frequency alone, with the copy number allowed for. A larger --proportion-error may place them."
         )

@@ -17,32 +17,30 @@ VERTICES_TRIED, COPY_TREES_TRIED, LAYOUTS_TRIED = 4, 24, 8
 
 
 class Layout(NamedTuple):
-    """A copy tree, the vertex of each of its events, and the squared distance between their frequencies."""
+    """A copy tree, the vertex of each of its events, and the mismatch of their frequencies."""
 
     distance: float
     copy_tree: int
     hosts: tuple[int, ...]
 
 
-def agreement_limit(samples: int) -> float:
-    """The greatest squared distance at which two frequencies are taken as equal."""
-    return float(chdtri(samples, SIGNIFICANCE))
+def mismatch(frequencies: Floats, variance: Floats, centres: Floats, errors: Floats) -> Floats:
+    """By event and cluster, twice the negative log-likelihood that they are equal; infinite if that is rejected."""
+    distance = ((frequencies[:, None] - centres) ** 2 / (variance + errors**2)).sum(axis=2)
+    # A vague cluster is near everything, and must not win for that.
+    vagueness = np.log1p(errors**2 / variance).sum(axis=1)
+    return np.where(distance <= chdtri(len(variance), SIGNIFICANCE), distance + vagueness, np.inf)
 
 
-def squared_distances(first: Floats, second: Floats, variance: Floats) -> Floats:
-    """Between the rows of two matrices, in standard deviations. `variance` goes with the second."""
-    return np.asarray(((first[:, None] - second) ** 2 / variance).sum(axis=2))
-
-
-def layouts(trees: SegmentTrees, distances: Floats, limit: float, ancestry: Ancestry) -> list[Layout]:
-    """The nearest layouts that keep their copy tree's order. `distances` go by bit mask of events and by vertex."""
+def layouts(trees: SegmentTrees, distances: Floats, ancestry: Ancestry) -> list[Layout]:
+    """The nearest layouts that keep their copy tree's order. `distances` are mismatches by bit mask and vertex."""
     nearest = distances.min(axis=1)[trees.copy_trees]
-    possible = np.flatnonzero((nearest <= limit).all(axis=1))
+    possible = np.flatnonzero(np.isfinite(nearest).all(axis=1))
     found = []
     for copy_tree in possible[np.argsort(nearest[possible].sum(axis=1), kind="stable")][:COPY_TREES_TRIED].tolist():
         masks = trees.copy_trees[copy_tree].tolist()
         choices = [
-            [vertex for vertex in np.argsort(row, kind="stable")[:VERTICES_TRIED].tolist() if row[vertex] <= limit]
+            [vertex for vertex in np.argsort(row, kind="stable")[:VERTICES_TRIED].tolist() if row[vertex] < np.inf]
             for row in distances[masks]
         ]
         found += [

@@ -103,7 +103,7 @@ class Members:
         )
 
     def _segment_groups(self, index: int, ancestry: Ancestry) -> tuple[list[_Group], dict[tuple[int, int], int]]:
-        """A segment's SNVs in this tree, and the vertex of each copy state, parents first, if its events have a place."""
+        """A segment's SNVs in this tree and, if its events have a place, each copy state's vertex, parents first."""
         segment = self._observations.segments[index]
         trees = self._trees[segment.copy_states]
         held = [

@@ -26,6 +26,8 @@ ABSENCE = 0.3
 MOST_OVERDISPERSION = 0.2
 # The mean of an exponential prior on the overdispersion, which matters only when there are few SNVs.
 USUAL_OVERDISPERSION = 0.001
+FEW_SNVS = 30
+TELLING_FREQUENCY = 0.3
 
 
 class Clusters(NamedTuple):
@@ -200,21 +202,24 @@ def fit(
         clusters, rounds = Clusters(centres, errors, weights), rounds - 1
 
 
-def log_occam_factor(centres: Floats, errors: Floats, capacity: Floats) -> float:
+def log_occam_factors(centres: Floats, errors: Floats, capacity: Floats) -> Floats:
     """What integrating over the centres costs, by Laplace's method: the prior mass within reach of each."""
     reach, scale = errors * np.sqrt(np.pi / 2), np.maximum(capacity, 1e-9)
     present = np.sqrt(np.minimum((centres + reach) / scale, 1)) - np.sqrt(np.maximum((centres - reach) / scale, 0))
-    return float(np.log(ABSENCE * np.exp(-((centres / errors) ** 2) / 2) + (1 - ABSENCE) * present + 1e-300).sum())
+    return np.asarray(np.log(ABSENCE * np.exp(-((centres / errors) ** 2) / 2) + (1 - ABSENCE) * present + 1e-300))
 
 
 def fitted_overdispersion(mixture: Mixture, most: float = MOST_OVERDISPERSION) -> float:
     """The posterior mode with the centres integrated out, so that a cluster of one SNV has no say."""
     members, centres = mixture.members, mixture.clusters.centres
+    # Small clones of one SNV each look just like a noisy cluster, so among few SNVs only high frequencies count.
+    counted = centres >= (TELLING_FREQUENCY * mixture.reads.capacity if len(mixture.reads) <= FEW_SNVS else 0)
 
     def evidence(overdispersion: float) -> float:
         model = ReadModel(overdispersion, mixture.model.error_rate)
-        occam = log_occam_factor(centres, members.errors(centres, model), mixture.reads.capacity)
-        return float(members.log_likelihood(centres, model).sum()) + occam - overdispersion / USUAL_OVERDISPERSION
+        occam = log_occam_factors(centres, members.errors(centres, model), mixture.reads.capacity)
+        total = (members.log_likelihood(centres, model) + occam)[counted].sum()
+        return float(total - overdispersion / USUAL_OVERDISPERSION)
 
     best = float(np.exp(_golden_section(lambda log: evidence(np.exp(log)), np.log(1e-6), np.log(most))))
     return float(f"{best:.3g}") if evidence(best) > evidence(0.0) + 1 else 0.0

@@ -13,7 +13,7 @@ from ppmdp_ete.problem import Problem
 from ppmdp_ete.reads.ancestry import Ancestry
 from ppmdp_ete.reads.clustering import outlier_background
 from ppmdp_ete.reads.explanations import ALTERED, PLAIN, Explanations
-from ppmdp_ete.reads.layouts import SIGNIFICANCE, Layout, agreement_limit, layouts, squared_distances
+from ppmdp_ete.reads.layouts import SIGNIFICANCE, Layout, layouts, mismatch
 from ppmdp_ete.reads.mixture import Clusters, Mixture, fit, log_sum
 from ppmdp_ete.reads.model import ReadModel
 from ppmdp_ete.reads.segment_trees import ABOVE, APART, SegmentTrees
@@ -107,7 +107,6 @@ class _Placer:
         )
         self.hosts: list[tuple[int, ...]] = [()] * len(self.observations.segments)
         self.state_trees: dict[StateTree, int] = {}
-        self.limit = agreement_limit(len(problem.samples))
         self.vertex_of = {problem.events[event]: vertex for event, vertex in self.ancestry.vertex_of.items()}
 
     def _by_frequency_alone(self, clustered: bool) -> Mixture:
@@ -149,9 +148,9 @@ class _Placer:
 
     def _layouts(self, index: int) -> list[Layout]:
         segment, trees = self.observations.segments[index], self.explanations.trees[index]
-        variance = self.explanations.variance(segment) + self.errors**2
-        distances = squared_distances(trees.event_frequencies(segment), self.centres, variance)
-        return layouts(trees, distances, self.limit, self.ancestry)
+        variance = self.explanations.variance(segment)
+        distances = mismatch(trees.event_frequencies(segment), variance, self.centres, self.errors)
+        return layouts(trees, distances, self.ancestry)
 
     def _under(self, index: int, rows: Ints, layout: Layout) -> tuple[float, _Spots]:
         """The log of a layout's probability, up to a constant, and where it puts the SNVs."""
@@ -200,7 +199,7 @@ class _Placer:
     def _spoils(self, rows: Ints, spots: _Spots) -> bool:
         ref, alt = self.reads.ref[rows], self.reads.alt[rows]
         before, after = (
-            _fits(self.model.deviance(ref, alt, vaf), ref + alt).sum() for vaf in (self.spots.vaf[rows], spots.vaf)
+            fits(self.model.deviance(ref, alt, vaf), ref + alt).sum() for vaf in (self.spots.vaf[rows], spots.vaf)
         )
         return bool(before - after >= max(2, SPOILED_SHARE * len(rows)))
 
@@ -235,12 +234,12 @@ class _Placer:
         placing.event[snvs] = np.array(self.ancestry.events)[self.spots.vertex]
         placing.state_tree[snvs] = self.spots.tree
         placing.probability[snvs] = np.minimum(self.spots.probability, 1)
-        placing.good_fit[snvs] = _fits(deviance[snvs], reads.depth)
+        placing.good_fit[snvs] = fits(deviance[snvs], reads.depth)
         return Placed(replace(placing, state_trees=tuple(self.state_trees), hosts=tuple(self.hosts)), vaf, deviance)
 
 
 def _distinct_options(trees: SegmentTrees, surplus: Floats, layout: Layout, ancestry: Ancestry) -> tuple[Ints, Ints]:
-    """The vertices and state trees that a layout allows, by vertex. Of trees that give one VAF, the latest SNV stands."""
+    """The vertices and state trees that a layout allows, by vertex. Of trees with one VAF, the latest SNV stands."""
     rows = np.flatnonzero(trees.copy_tree_of == layout.copy_tree)
     rows = rows[np.argsort(-np.isin(trees.relations[rows], (ABOVE, APART)).sum(axis=1), kind="stable")]
     vertex, place = np.nonzero(ancestry.allows(trees, rows, layout.hosts).T)
@@ -249,6 +248,6 @@ def _distinct_options(trees: SegmentTrees, surplus: Floats, layout: Layout, ance
     return vertex[first], tree[first]
 
 
-def _fits(deviance: Floats, depth: Floats) -> Flags:
+def fits(deviance: Floats, depth: Floats) -> Flags:
     """A chi-squared test of each SNV's deviance, with a degree of freedom for each sample that has reads."""
     return np.asarray(chdtrc(np.maximum((depth > 0).sum(axis=1), 1), deviance.sum(axis=1)) >= SIGNIFICANCE)

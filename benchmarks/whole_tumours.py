@@ -1,0 +1,62 @@
+"""Time, memory and fit of whole `ppmdp solve` runs with default options.
+
+`python -m benchmarks.whole_tumours FOLDER` solves the published tumours in that folder, which docs/whole-tumours.md
+lists. `python -m benchmarks.whole_tumours [SNVS...]` solves simulated ones of 10 samples, with 25 SNVs a segment.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+PPMDP = [sys.executable, "-c", "from ppmdp_ete.cli import main; main()"]
+PUBLISHED = (
+    "pyclone-vi/tracerx.tsv",
+    "decifer/A12.decifer.input.tsv",
+    "decifer/PDAC.decifer_input.tsv",
+    "maf/CRC_HZ_V402_multiregion.maf",
+    "pairtree/SJBALL022609.xeno.ssm",
+    "ancestree/*.txt",
+)
+HEADER = f"{'':32}   SNVs samples clones good fit overdispersion seconds  CPU s    MB"
+
+
+def measure(name: str, inputs: list[Path], folder: Path) -> str:
+    start = time.perf_counter()
+    process = subprocess.Popen([*PPMDP, "solve", *inputs, "-o", folder, "--quiet"])
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
+    if status:
+        sys.exit(f"{name} was not solved")
+    run = json.loads((folder / "summary.json").read_text())
+    sizes = f"{run['characters_total']:6,} {len(run['samples']):7} {run['clusters_in_tree']:6}"
+    fit = f"{run['snvs_good_fit'] / run['characters_total']:8.1%} {run['overdispersion']:14.2g}"
+    return (
+        f"{name:32} {sizes} {fit} {seconds:7.1f} {usage.ru_utime + usage.ru_stime:6.1f} {usage.ru_maxrss / 1024:5.0f}"
+    )
+
+
+def simulated(snvs: int, folder: Path) -> str:
+    sizes = ["--snvs", str(snvs), "--samples", "10", "--segments", str(snvs // 25)]
+    subprocess.run([*PPMDP, "simulate", "-o", folder, *sizes], check=True, capture_output=True)
+    row = measure("simulated", [folder / "tumour.vcf", folder / "tumour.seg.ucn"], folder / "result")
+    score = json.loads(subprocess.check_output([*PPMDP, "compare", folder / "result", folder]))
+    return f"{row}  pairs right: {score['pairs_right']:.1%}"
+
+
+def main(arguments: list[str]) -> None:
+    print(HEADER)
+    with tempfile.TemporaryDirectory() as scratch:
+        if arguments and not arguments[0].isdigit():
+            for path in (path for pattern in PUBLISHED for path in sorted(Path(arguments[0]).glob(pattern))):
+                print(measure(path.name, [path], Path(scratch, path.name)), flush=True)
+        else:
+            for snvs in arguments or ("5000", "15000", "50000"):
+                print(simulated(int(snvs), Path(scratch, snvs)), flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,24 @@
+"""`ppmdp compare`."""
+
+import json
+from pathlib import Path
+
+import click
+
+from ppmdp_ete.errors import InputError
+
+
+@click.command("compare", short_help="Score a result against a true tree.")
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.argument("truth", type=click.Path(path_type=Path))
+@click.option("--rank", type=click.IntRange(min=1), default=1, show_default=True, help="The tree to score.")
+def command(folder: Path, truth: Path, rank: int) -> None:
+    """Score the best tree in DIR against TRUTH, the truth.json of `simulate` or its folder. Prints JSON."""
+    from ppmdp_ete.result import load
+    from ppmdp_ete.simulation import compare, read_truth
+
+    result = load(folder)
+    if rank > len(result):
+        raise InputError(f"there is no tree of rank {rank} among the {len(result):,} kept", path=folder)
+    true_tree = read_truth(truth / "truth.json" if truth.is_dir() else truth)
+    click.echo(json.dumps(compare(result[rank - 1], true_tree)._asdict(), indent=2))
