@@ -32,7 +32,11 @@ def _option(flag: str, help: str, **settings: Any) -> Callable[[Any], Any]:
 
 _OPTIONS = [
     click.option("--maximal", is_flag=True, help="Report every tree that no character can join, not only the largest."),
-    click.option("--single-founder", is_flag=True, help="Allow only trees with one founding clone."),
+    click.option(
+        "--single-founder/--no-single-founder",
+        default=None,
+        help="Allow only trees with one founding clone.  [default: only for clusters, where the data allow]",
+    ),
     click.option("--require", multiple=True, metavar="CHARACTER", help="A character that every tree must hold."),
     _option("--keep", "The most trees to store.", type=_whole_number, metavar="N"),
     _option(

@@ -12,7 +12,8 @@ from ppmdp_ete.search.moves import Mover, Stuck, nth_ways
 from ppmdp_ete.search.plan import Plan
 from ppmdp_ete.space import CharacterSet, Tree, Trees, representativeness
 
-MAX_NEIGHBOURS = 20_000
+MAX_WAYS = 2048
+MAX_NEIGHBOURS = 4096
 EXPANSIONS = 60
 
 
@@ -22,11 +23,11 @@ def _query(plan: Plan, found: CharacterSet) -> Query:
 
 
 def neighbours_of(plan: Plan, tree: Tree, options: Options) -> Trees:
-    """The solutions one move away, with repeats and the tree itself; an even selection if they pass MAX_NEIGHBOURS."""
-    found = tree.character_set(single_founder=options.single_founder)
+    """The solutions one move away, with repeats and the tree itself; only some if there are very many."""
+    found = tree.character_set(single_founder=bool(options.single_founder))
     query = _query(plan, found)
     rows = plan.row(tree, len(query.slots) + 2)[None]
-    mover = Mover(plan.tables, query, rows.shape[1])
+    mover = Mover(plan.tables, query, rows.shape[1], MAX_WAYS)
     try:
         totals = mover.count(rows, query.slots, np.zeros(len(query.slots), np.int64))
         slots, picks = nth_ways(totals, np.arange(0, totals.sum(), -(-totals.sum() // MAX_NEIGHBOURS)))

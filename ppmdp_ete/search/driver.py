@@ -109,7 +109,7 @@ def _space(run: Run, selection: Selection, census: Census) -> Space:
 
     complete = not (selection.cut_short or census.cut_short)
     kind: CountKind = "estimate" if census.interval else "exact" if complete else "lower bound"
-    first = [trees[0].character_set(single_founder=run.options.single_founder)] if len(trees) else []
+    first = [trees[0].character_set(single_founder=bool(run.options.single_founder))] if len(trees) else []
     stages = [progress.counting, *progress.pilot, *progress.replicates, progress.ranking]
     return Space(
         count=census.count,
@@ -138,11 +138,11 @@ def _notes(run: Run, selection: Selection, census: Census, kept: int) -> Iterato
         )
     elif census.interval:
         yield (
-            "The count and the edge support are estimates. The trees kept are a near-uniform sample and the most "
-            "representative that a local search found."
+            "The count and the edge support are estimates. The trees kept are a near-uniform sample and the best "
+            "that a local search found."
         )
     elif kept < census.count:
-        best = "the most representative" if census.best_proven else "the most representative found so far"
+        best = "the best" if census.best_proven else "the best found so far"
         yield f"Every tree was counted, and {kept:,} are kept (--keep): {best}, and a fair sample."
     yield from census.notes
     if run.stopped_by and run.runtime.checkpoint is not None:

@@ -5,7 +5,18 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.search.kernel.layout import KIN, WINDOW, Array, Query, Tables, new_work, root_rows, way_array
+from ppmdp_ete.search.kernel.layout import (
+    ENDLESS,
+    KIN,
+    MAX_LISTING_STEPS,
+    WINDOW,
+    Array,
+    Query,
+    Tables,
+    new_work,
+    root_rows,
+    way_array,
+)
 from ppmdp_ete.search.kernel.place import Moves, place
 
 BATCH = 4096
@@ -19,10 +30,11 @@ class Stuck(Exception):
 class Mover:
     """Makes moves on rows of one width, and counts its steps. Each thread needs its own."""
 
-    def __init__(self, tables: Tables, query: Query, width: int) -> None:
+    def __init__(self, tables: Tables, query: Query, width: int, most_ways: int = ENDLESS) -> None:
         kin = np.concatenate([tables.kin, np.zeros(len(tables.slots), KIN)])
         self._tables = tables._replace(options=tables.options.copy(), kin=kin)
         self._query = query
+        self._most_ways = most_ways
         self._work = new_work(tables, width)
         self._spare = root_rows(1, width)[0]
         self._ways = way_array(width, WINDOW)
@@ -54,8 +66,11 @@ class Mover:
 
     def _place(self, rows: Array, sources: Ints, slots: Ints | int, picks: Floats, results: Array) -> Ints:
         totals = np.zeros(len(sources), np.int64)
-        moves = Moves(rows, sources.astype(np.int64), np.full(len(sources), slots, np.int64), picks, totals, results)
-        place(self._tables, self._query, self._work, moves, self._spare, self._ways)
+        slots = np.full(len(sources), slots, np.int64)
+        moves = Moves(rows, sources.astype(np.int64), slots, picks, self._most_ways, totals, results)
+        # Far more than trees of this size need unless they are stars, and still an end within seconds.
+        steps = self.steps + MAX_LISTING_STEPS + len(sources) * rows.shape[1] * self._tables.low[0].size
+        place(self._tables, self._query, self._work, moves, self._spare, self._ways, steps)
         if self._work.meter["stuck"][0]:
             raise Stuck
         return totals

@@ -11,7 +11,6 @@ import numpy as np
 
 from ppmdp_ete.arrays import Floats, Ints
 from ppmdp_ete.problem import Candidate, Problem
-from ppmdp_ete.search.kernel.lanes import LANES
 from ppmdp_ete.search.kernel.layout import (
     KIN,
     NONE,
@@ -90,7 +89,7 @@ class Plan:
         used = np.zeros(len(self.problem.events) + 1, np.bool_)
         used[events[allowed]] = True
         used[NONE] = False
-        labels = np.cumsum(used, dtype=np.int32) * used
+        labels = np.cumsum(used, dtype=np.uint16) * used
         founder = NONE if wanted.founder is None or not used[wanted.founder] else int(labels[wanted.founder])
         query = Query(np.array(self.slots_of(usable), np.int32), allowed, labels[events], founder)
         return query, np.concatenate([[ROOT], np.flatnonzero(used)])
@@ -104,17 +103,14 @@ class Plan:
         return options[[candidate.founder == founder for candidate in candidates]]
 
     def trees(self, rows: Array) -> Trees:
-        count, width = rows.shape
+        count = len(rows)
         options = np.where(np.logical_and.accumulate(rows["option"] != NONE, axis=1), rows["option"], NONE)
         choices = np.full((count, len(self.chains) + 1), ABSENT, np.int32)
         np.put_along_axis(choices, self._character_of[options], self._candidate_of[options], axis=1)
 
         # The root, void options and padding all have the event NONE, which is ROOT and indexes a spare last column.
         events = np.where(options == NONE, NONE, self.tables.options["event"][options])
-        above = np.full((count, width), ROOT, np.int32)
-        for vertex in range(1, width):
-            inside = np.arange(vertex + 1, width) < rows["end"][:, vertex, None]
-            np.copyto(above[:, vertex + 1 :], events[:, vertex, None], where=inside & (events[:, vertex, None] != NONE))
+        above = np.take_along_axis(events, np.where(events == NONE, 0, rows["parent"]), axis=1)
         parents = np.full((count, len(self.problem.events) + 1), ABSENT, np.int32)
         np.put_along_axis(parents, events, above, axis=1)
         return Trees(choices[:, :-1], parents[:, :-1])
@@ -128,11 +124,13 @@ class Plan:
         }
         events = self.tables.options["event"]
         option_of = {int(events[option]): option for option in chosen} | {ROOT: 0}
-        order, sizes = tree.preorder(), dict.fromkeys(option_of, 1)
-        for event in reversed(order[1:]):
-            sizes[int(tree.parents[event])] += sizes[event]
-        entries = [(option_of[event], position + sizes[event]) for position, event in enumerate(order)]
-        entries += [(option, 0) for option in sorted(chosen) if events[option] == NONE]
+        position = {event: number for number, event in enumerate(tree.preorder())}
+        parent = {event: int(tree.parents[event]) for event in position} | {ROOT: ROOT}
+        end = {event: number + 1 for event, number in position.items()}
+        for event in reversed(position):
+            end[parent[event]] = max(end[parent[event]], end[event])
+        entries = [(option_of[event], position[parent[event]], end[event]) for event in position]
+        entries += [(option, 0, 0) for option in sorted(chosen) if events[option] == NONE]
         row = root_rows(1, width)[0]
         row[: len(entries)] = entries
         return row
@@ -235,7 +233,7 @@ def _gate_number(node: Node) -> int:
 
 
 def _in_lanes(values: Floats) -> Array:
-    lanes = lane_array(len(values), -(-values.shape[1] // LANES))
+    lanes = lane_array(*values.shape)
     lanes.reshape(len(values), -1)[:, : values.shape[1]] = values
     return lanes
 

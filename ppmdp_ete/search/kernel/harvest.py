@@ -7,10 +7,11 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ppmdp_ete.jit import inlined
 from ppmdp_ete.search.kernel.layout import NONE, WAY_ADOPTED, WAY_OPTION, WAY_PARENT, Array, Query, Work
-from ppmdp_ete.search.kernel.rows import copy_from, insert
+from ppmdp_ete.search.kernel.rows import copy_row, insert
 
 FIND, LIST, COUNT, BEST = range(4)
 """Goals. FIND lists too, but learns which slots fail. A key is a hash for COUNT, and minus the score for BEST."""
+GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Harvest(NamedTuple):
@@ -32,7 +33,7 @@ class Harvest(NamedTuple):
 @inlined
 def extended_path(path: np.uint64, way: int) -> np.uint64:
     """A hash of the choices that lead to a tree (SplitMix64), so its key does not depend on who finds it or when."""
-    mixed = path + np.uint64(way + 1) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = path + np.uint64(way + 1) * GOLDEN_RATIO
     mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return mixed ^ (mixed >> np.uint64(31))
@@ -52,45 +53,46 @@ def _claim_row(work: Work, harvest: Harvest, key: int) -> int:
 
 
 @inlined
-def _count_edges(query: Query, work: Work, harvest: Harvest, row: Array, trees: int) -> None:
+def _count_edges(work: Work, harvest: Harvest, row: Array, trees: int) -> None:
     work.meter[0].trees += trees
     for vertex in range(1, row[0].end):
-        harvest.edges[query.label[row[work.parent[vertex]].option], query.label[row[vertex].option]] += trees
+        harvest.edges[work.label[row[vertex].parent], work.label[vertex]] += trees
 
 
 @inlined
 def take_tree(query: Query, work: Work, harvest: Harvest, row: Array, path: np.uint64) -> None:
     key = 0
     if harvest.goal == COUNT:
-        _count_edges(query, work, harvest, row, 1)
+        _count_edges(work, harvest, row, 1)
         key = _sampling_key(path)
     elif harvest.goal == BEST:
         key = least_key(query, work, harvest, row)
     if key < harvest.threshold:
-        copy_from(row, 0, 0, harvest.rows[_claim_row(work, harvest, key)])
+        copy_row(row, harvest.rows[_claim_row(work, harvest, key)])
 
 
 @inlined
 def count_last_level(query: Query, work: Work, harvest: Harvest, row: Array, ways: Array, path: np.uint64) -> None:
     """Count the trees that each way completes without building them: they differ from `row` in a few edges."""
-    _count_edges(query, work, harvest, row, len(ways))
+    _count_edges(work, harvest, row, len(ways))
     for index in range(len(ways)):
         way = ways[index]
         if way[WAY_PARENT] != NONE:
-            _count_changed_edges(query, harvest, row, way)
-        key = _sampling_key(extended_path(path, index))
+            _count_changed_edges(query, work, harvest, way)
+        # The path is well mixed, so each key is uniform without mixing it again.
+        key = _sampling_key(path + np.uint64(index) * GOLDEN_RATIO)
         if key < harvest.threshold:
             insert(row, way, harvest.rows[_claim_row(work, harvest, key)])
 
 
 @inlined
-def _count_changed_edges(query: Query, harvest: Harvest, row: Array, way: Array) -> None:
-    parent, new = query.label[row[way[WAY_PARENT]].option], query.label[way[WAY_OPTION]]
+def _count_changed_edges(query: Query, work: Work, harvest: Harvest, way: Array) -> None:
+    parent, new = work.label[way[WAY_PARENT]], query.label[way[WAY_OPTION]]
     harvest.edges[parent, new] += 1
     for word in range(len(way) - WAY_ADOPTED):
         adopted = way[WAY_ADOPTED + word]
         while adopted:
-            child = query.label[row[64 * word + trailing_zeros(adopted)].option]
+            child = work.label[64 * word + trailing_zeros(adopted)]
             harvest.edges[parent, child] -= 1
             harvest.edges[new, child] += 1
             adopted &= adopted - 1
@@ -106,8 +108,8 @@ def least_key(query: Query, work: Work, harvest: Harvest, row: Array) -> int:
             unfilled += 1
             score += harvest.reach[index, 0]
     for vertex in range(1, row[0].end):
-        label = query.label[row[vertex].option]
-        best = harvest.edges[query.label[row[work.parent[vertex]].option], label]
+        label = work.label[vertex]
+        best = harvest.edges[work.label[row[vertex].parent], label]
         for index in range(unfilled):
             best = max(best, harvest.reach[work.free[index], label])
         score += best

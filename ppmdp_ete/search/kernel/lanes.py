@@ -32,10 +32,18 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """The address of vector number `block` in row `row`, from the first three arguments of `load` or `store`."""
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     row, block = (context.cast(builder, arguments[i], signature.args[i], types.intp) for i in (1, 2))
-    blocks = cgutils.unpack_tuple(builder, array.shape)[1]
-    return builder.gep(
-        builder.bitcast(array.data, _VECTOR.as_pointer()), [builder.add(builder.mul(row, blocks), block)]
-    )
+    index = builder.add(builder.mul(row, _count_blocks(context, builder, signature, arguments)), block)
+    return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [index])
+
+
+def _count_blocks(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    if signature.args[0].ndim == 2:
+        return context.get_constant(types.intp, 1)
+    return cgutils.unpack_tuple(builder, context.make_array(signature.args[0])(context, builder, arguments[0]).shape)[1]
+
+
+def _blocks(_: Any, array: Any) -> Any:
+    return types.intp(array), _count_blocks
 
 
 def _load(_: Any, array: Any, row: Any, block: Any) -> Any:
@@ -69,7 +77,9 @@ def _any_greater(builder: Any, left: Any, right: Any) -> Any:
     return builder.icmp_unsigned("!=", lanes, lanes.type(0))
 
 
-# Arrays of frequencies are contiguous int32, indexed by row, block and lane.
+# Arrays of frequencies are contiguous int32, indexed by row, block and lane. With one block that axis is left out, so
+# that the compiler knows it and drops the loops over blocks.
+blocks: Callable[[Any], int] = intrinsic(_blocks)
 load: Callable[[Any, int, int], Vector] = intrinsic(_load)
 store: Callable[[Any, int, int, Vector], None] = intrinsic(_store)
 zeros: Callable[[], Vector] = intrinsic(_zeros)

@@ -16,6 +16,7 @@ from ppmdp_ete.search.kernel.lanes import LANES
 
 Array = Any
 Record = Any
+Span = tuple[int, int]
 
 NONE = -1
 ENDLESS = 2**62
@@ -31,8 +32,8 @@ def _record(**fields: type) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
-VERTEX = _record(option=np.int32, end=np.int32)
-"""`end` is the position just past the vertex's subtree."""
+VERTEX = _record(option=np.int32, parent=np.uint16, end=np.uint16)
+"""`parent` is a position, and `end` is the one just past the vertex's subtree."""
 SLOT = _record(gate=np.int32, branch=np.int32, family=np.int32, is_last=np.int32)
 """Given option g in its gate, a slot's options run from `branches[branch + g]` to the next. A family is a segment."""
 OPTION = _record(slot=np.int32, event=np.int32, above=np.int32, kin_start=np.int32, kin_stop=np.int32)
@@ -71,24 +72,25 @@ class Work(NamedTuple):
     """Scratch space, which `survey` fills for one tree. Tree arrays are by position."""
 
     meter: Array
-    parent: Array
     position: Array  # by slot
+    label: Array
     total: Array  # the sum of the children's frequencies
     frequency: Array  # the least that the subtree allows
     room: Array  # how much the total may grow
     free: Array  # children that the new vertex may or may not adopt
     taken: Array  # those of them adopted so far
     sums: Array  # the adopted frequency, by how many are taken
-    rest: Array  # the frequency of the free children from each one on
+    rest: Array  # the frequency of the last free children, by how many
     adopted: Array
 
 
-def lane_array(rows: int, blocks: int) -> Array:
+def lane_array(rows: int, samples: int) -> Array:
     """Zeros for `lanes`, with each vector in one cache line."""
+    blocks = -(-samples // LANES)
     size = rows * blocks * LANES
     padded = np.zeros(size + LANES, np.int32)
     start = -padded.ctypes.data % 64 // 4
-    return padded[start : start + size].reshape(rows, blocks, LANES)
+    return padded[start : start + size].reshape((rows, LANES) if blocks == 1 else (rows, blocks, LANES))
 
 
 def root_rows(count: int, width: int) -> Array:
@@ -104,12 +106,13 @@ def way_array(width: int, *shape: int) -> Array:
 
 
 def new_work(tables: Tables, width: int) -> Work:
-    blocks = tables.low.shape[1]
-    total, frequency, room, sums, rest = lane_array(5 * width, blocks).reshape(5, width, blocks, LANES)
-    parent, free, taken = np.zeros((3, width), np.int32)
+    total, frequency, room, sums, rest = lane_array(5 * width, tables.low[0].size).reshape(
+        5, width, *tables.low.shape[1:]
+    )
+    label, free, taken = np.zeros((3, width), np.uint16)
     position = np.full(len(tables.slots), NONE, np.int32)
     adopted = np.zeros(_words(width), np.int64)
-    return Work(np.zeros(1, METER), parent, position, total, frequency, room, free, taken, sums, rest, adopted)
+    return Work(np.zeros(1, METER), position, label, total, frequency, room, free, taken, sums, rest, adopted)
 
 
 def _words(width: int) -> int:

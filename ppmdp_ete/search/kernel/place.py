@@ -3,43 +3,51 @@
 from typing import NamedTuple
 
 from ppmdp_ete.jit import inlined, kernel
-from ppmdp_ete.search.kernel.layout import ENDLESS, NONE, Array, Query, Tables, Work
-from ppmdp_ete.search.kernel.rows import copy_from, insert, lift, locate, survey
+from ppmdp_ete.search.kernel.layout import NONE, Array, Query, Span, Tables, Work
+from ppmdp_ete.search.kernel.rows import copy_row, insert, lift, locate, survey
 from ppmdp_ete.search.kernel.ways import Listing, list_ways, slot_options
 
 
 class Moves(NamedTuple):
     """Move `i` fills `slots[i]` in the tree `rows[sources[i]]`, first taking out the vertex that is there, if any.
 
-    The number of its ways goes to `totals[i]`. Unless `results` is empty, the way at the share `picks[i]` of that
-    number makes `results[i]`. A move with no way, or whose slot is NONE or void, leaves the tree as it is.
+    The number of its ways, up to `most`, goes to `totals[i]`. Unless `results` is empty, the way at the share
+    `picks[i]` of that number makes `results[i]`. With no way, or a slot that is NONE or void, the tree stays as it is.
     """
 
     rows: Array
     sources: Array
     slots: Array
     picks: Array
+    most: int
     totals: Array
     results: Array
 
 
 @kernel
-def place(tables: Tables, query: Query, work: Work, moves: Moves, spare: Array, ways: Array) -> None:
-    """Make the moves. `tables` must be the caller's own copy, with a spare record of kin for each slot at its end."""
-    for index in range(len(moves.sources)):
-        row, slot = moves.rows[moves.sources[index]], moves.slots[index]
-        if len(moves.results):
-            copy_from(row, 0, 0, moves.results[index])
-        moves.totals[index] = 1
-        if slot != NONE and not work.meter[0].stuck:
+def place(tables: Tables, query: Query, work: Work, moves: Moves, spare: Array, ways: Array, steps: int) -> None:
+    """Make the moves, or get stuck at `steps`. `tables` is written to, and ends in a spare KIN record for each slot."""
+    start = 0
+    while start < len(moves.sources) and not work.meter[0].stuck:
+        row, slot = moves.rows[moves.sources[start]], moves.slots[start]
+        stop = start
+        while stop < len(moves.sources) and moves.sources[stop] == moves.sources[start] and moves.slots[stop] == slot:
+            moves.totals[stop] = 1
+            if len(moves.results):
+                copy_row(row, moves.results[stop])
+            stop += 1
+        if slot != NONE:
             locate(tables, query, work, row)
             if work.position[slot] < row[0].end:
-                _move(tables, query, work, moves, index, spare, ways)
+                _move(tables, query, work, moves, (start, stop), spare, ways)
+        work.meter[0].stuck |= work.meter[0].steps > steps
+        start = stop
 
 
 @inlined
-def _move(tables: Tables, query: Query, work: Work, moves: Moves, index: int, spare: Array, ways: Array) -> None:
-    row, slot = moves.rows[moves.sources[index]], moves.slots[index]
+def _move(tables: Tables, query: Query, work: Work, moves: Moves, alike: Span, spare: Array, ways: Array) -> None:
+    """Make a run of moves that differ only in their picks."""
+    row, slot = moves.rows[moves.sources[alike[0]]], moves.slots[alike[0]]
     position = work.position[slot]
     options = slot_options(tables, work, row, slot)
     held = row[position].option if position != NONE and not tables.slots[slot].is_last else 0
@@ -52,7 +60,7 @@ def _move(tables: Tables, query: Query, work: Work, moves: Moves, index: int, sp
         lift(row, position, spare)
         row = spare
     survey(tables, query, work, row)
-    _pick_way(tables, query, work, row, options, moves, index, ways)
+    _pick_ways(tables, query, work, row, options, moves, alike, ways)
     rule.above, rule.kin_start, rule.kin_stop = above, kin_start, kin_stop
 
 
@@ -75,26 +83,20 @@ def _hold_relations(tables: Tables, work: Work, row: Array, position: int) -> No
 
 
 @inlined
-def _pick_way(
-    tables: Tables,
-    query: Query,
-    work: Work,
-    row: Array,
-    options: tuple[int, int],
-    moves: Moves,
-    index: int,
-    ways: Array,
+def _pick_ways(
+    tables: Tables, query: Query, work: Work, row: Array, options: Span, moves: Moves, alike: Span, ways: Array
 ) -> None:
-    first, stop, pick = 0, ENDLESS, 0
-    # A second listing is needed only when the way picked lies past the first window.
-    while True:
+    index, total, first, stop = alike[0], NONE, 0, moves.most
+    # The first listing counts all ways. Another is needed only for a pick that lies outside the window.
+    while index < alike[1] and not work.meter[0].stuck:
         seen = list_ways(tables, query, work, row, options, Listing(ways, first, stop))
-        if stop == ENDLESS:
-            moves.totals[index] = seen
-            pick = int(moves.picks[index] * seen)
-        if seen <= pick or len(moves.results) == 0:
-            return
-        if pick < first + len(ways):
-            insert(row, ways[pick - first], moves.results[index])
-            return
-        first, stop = pick, pick + 1
+        total = max(total, seen)
+        while index < alike[1]:
+            moves.totals[index] = total
+            if total and len(moves.results):
+                pick = int(moves.picks[index] * total)
+                if not first <= pick < min(seen, first + len(ways)):
+                    first, stop = pick, min(pick + len(ways), total)
+                    break
+                insert(row, ways[pick - first], moves.results[index])
+            index += 1

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ppmdp_ete.jit import inlined
-from ppmdp_ete.search.kernel.lanes import exceeds, load, plus, store, zeros
+from ppmdp_ete.search.kernel.lanes import blocks, exceeds, load, plus, store, zeros
 from ppmdp_ete.search.kernel.layout import (
     MAX_LISTING_STEPS,
     NONE,
@@ -13,6 +13,7 @@ from ppmdp_ete.search.kernel.layout import (
     Array,
     Query,
     Record,
+    Span,
     Tables,
     Work,
 )
@@ -29,14 +30,14 @@ class Listing(NamedTuple):
 
 
 @inlined
-def slot_options(tables: Tables, work: Work, row: Array, slot: int) -> tuple[int, int]:
+def slot_options(tables: Tables, work: Work, row: Array, slot: int) -> Span:
     """The range of options that an open slot has in this tree."""
     branch = tables.slots[slot].branch + row[work.position[tables.slots[slot].gate]].option
     return tables.branches[branch], tables.branches[branch + 1]
 
 
 @inlined
-def list_ways(tables: Tables, query: Query, work: Work, row: Array, options: tuple[int, int], listing: Listing) -> int:
+def list_ways(tables: Tables, query: Query, work: Work, row: Array, options: Span, listing: Listing) -> int:
     """Return the number of ways of a range of options, or `listing.stop` if that is less."""
     work.meter[0].deadline = work.meter[0].steps + MAX_LISTING_STEPS
     seen = 0
@@ -62,10 +63,10 @@ def _list_parents(
     founds = query.label[option] == query.founder
     if founds:
         end = 1
-    elif parent == 0 and end > 1 and query.label[row[1].option] == query.founder:
+    elif parent == 0 and end > 1 and work.label[1] == query.founder:
         parent = 1
     while parent < end and seen < listing.stop:
-        work.meter[0].steps += tables.low.shape[1]
+        work.meter[0].steps += blocks(tables.low)
         if _may_hold(tables, work, parent, option) and _suits_kin(tables, work, row, rule, parent):
             free = _sort_children(tables, work, row, option, parent, founds)
             if free != NONE:
@@ -79,7 +80,7 @@ def _list_parents(
 
 @inlined
 def _may_hold(tables: Tables, work: Work, parent: int, option: int) -> bool:
-    for block in range(tables.low.shape[1]):
+    for block in range(blocks(tables.low)):
         ceiling = plus(load(work.total, parent, block), load(work.room, parent, block))
         if exceeds(load(tables.low, option, block), ceiling):
             return False
@@ -108,9 +109,10 @@ def _duty(tables: Tables, work: Work, row: Array, rule: Record, child: int) -> i
 @inlined
 def _sort_children(tables: Tables, work: Work, row: Array, option: int, parent: int, founds: bool) -> int:
     """Adopt the children that must be, and list those that may. Return their number, or NONE if there is no way."""
-    for block in range(tables.low.shape[1]):
+    for block in range(blocks(tables.low)):
         store(work.sums, 0, block, zeros())
-    for word in range(len(work.adopted)):
+    work.adopted[0] = 0
+    for word in range(1, len(work.adopted)):
         work.adopted[word] = 0
     free = 0
     child = parent + 1
@@ -130,7 +132,7 @@ def _sort_children(tables: Tables, work: Work, row: Array, option: int, parent: 
 @inlined
 def _add_child(tables: Tables, work: Work, option: int, child: int, source: int, target: int) -> bool:
     """Add a child's frequency to one of the sums, and say whether that stays within the option's upper bound."""
-    for block in range(tables.low.shape[1]):
+    for block in range(blocks(tables.low)):
         total = plus(load(work.sums, source, block), load(work.frequency, child, block))
         if exceeds(total, load(tables.high, option, block)):
             return False
@@ -145,8 +147,8 @@ def _toggle(work: Work, child: int) -> None:
 
 @inlined
 def _suffices(tables: Tables, work: Work, option: int, parent: int, taken: int, rest: int) -> bool:
-    """Whether the adopted children, those from `rest` on and the parent's room together reach the lower bound."""
-    for block in range(tables.low.shape[1]):
+    """Whether the adopted children, the last `rest` free ones and the parent's room together reach the lower bound."""
+    for block in range(blocks(tables.low)):
         adopted = plus(load(work.sums, taken, block), load(work.rest, rest, block))
         if exceeds(load(tables.low, option, block), plus(adopted, load(work.room, parent, block))):
             return False
@@ -155,30 +157,31 @@ def _suffices(tables: Tables, work: Work, option: int, parent: int, taken: int, 
 
 @inlined
 def _sum_rests(work: Work, free: int) -> None:
-    for block in range(work.rest.shape[1]):
+    for block in range(blocks(work.rest)):
         rest = zeros()
-        store(work.rest, free, block, rest)
         for index in range(free - 1, -1, -1):
             rest = plus(rest, load(work.frequency, work.free[index], block))
-            store(work.rest, index, block, rest)
+            store(work.rest, free - index, block, rest)
 
 
 @inlined
 def _list_subsets(tables: Tables, work: Work, option: int, parent: int, free: int, listing: Listing, seen: int) -> int:
     """Backtrack over the free children, for the subsets that are neither too large nor too small."""
-    _sum_rests(work, free)
-    if _suffices(tables, work, option, parent, 0, free):
+    any_will_do = _suffices(tables, work, option, parent, 0, 0)
+    if any_will_do:
         seen = _note_way(work, listing, seen, option, parent)
+    else:
+        _sum_rests(work, free)
     meter = work.meter[0]
     taken = index = 0
     while seen < listing.stop:
-        if index < free and _suffices(tables, work, option, parent, taken, index):
-            meter.steps += tables.low.shape[1]
+        if index < free and (any_will_do or _suffices(tables, work, option, parent, taken, free - index)):
+            meter.steps += blocks(tables.low)
             if _add_child(tables, work, option, work.free[index], taken, taken + 1):
                 work.taken[taken] = index
                 taken += 1
                 _toggle(work, work.free[index])
-                if _suffices(tables, work, option, parent, taken, free):
+                if any_will_do or _suffices(tables, work, option, parent, taken, 0):
                     seen = _note_way(work, listing, seen, option, parent)
         elif taken == 0:
             break
@@ -199,6 +202,7 @@ def _note_way(work: Work, listing: Listing, seen: int, option: int, parent: int)
     if 0 <= index < len(listing.ways):
         listing.ways[index, WAY_OPTION] = option
         listing.ways[index, WAY_PARENT] = parent
-        for word in range(len(work.adopted)):
+        listing.ways[index, WAY_ADOPTED] = work.adopted[0]
+        for word in range(1, len(work.adopted)):
             listing.ways[index, WAY_ADOPTED + word] = work.adopted[word]
     return seen + 1
