@@ -10,7 +10,6 @@ from ppmdp_ete.solution import Solution
 FIRM_SUPPORT = 0.9
 WEAK_SUPPORT = 0.5
 _MOST = 0.9
-plural = counted
 
 
 class Verdict(NamedTuple):
@@ -52,7 +51,7 @@ def size_verdict(result: Result, best: Solution | None) -> Verdict:
     data = f"{counted(total, character_noun(result))} in {counted(len(result.samples), 'sample')}"
     if best is None:
         return Verdict("Best tree", "none", f"no tree was found for the {data}", False)
-    held = total - len(result.left_out)
+    held = len(best.characters)
     share = f"holds {held:,} of {data}" if held < total else f"holds the {data}"
     clones = counted(len(best.clones) - 1, "clone")
     return Verdict("Best tree", clones, share, held >= _MOST * total)

@@ -70,7 +70,8 @@ def _group(fate: str, cause: str, members: list[tuple[str, str]], noun: str) -> 
     names = quiet(listed([name for name, _ in members], _NAMES))
     summary = tag("summary", tag("b", f"{counted(len(members), noun)} {fate}"), f": {cause}" if cause else "", names)
     reasons = table(["Name", "Why"], map(row, members[:_ROWS]))
-    return tag("details", summary, reasons, _remainder(len(members[_ROWS:]), noun))
+    opened = {"open": ""} if len(members) <= _NAMES else {}
+    return tag("details", summary, reasons, _remainder(len(members[_ROWS:]), noun), **opened)
 
 
 def _remainder(count: int, noun: str) -> str:
