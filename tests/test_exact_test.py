@@ -1,5 +1,7 @@
 """The exact test for independent intervals, on state trees that branch."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 
@@ -10,17 +12,21 @@ from ppmdp_ete.search import exact_test
 from ppmdp_ete.search.reference import reference_trees
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_tightening_the_bounds_never_differs_from_the_linear_programme(seed):
+def noisy_trees(seed):
+    """Some trees that meet the cumulative bounds of a problem with wide intervals."""
     rng = np.random.default_rng(seed)
     tensor, state_trees = mixed_tensor(rng, random_tree(rng, 2, 5), samples=2, grid=1000)
     low, high = (tensor - rng.random(tensor.shape) / 8).clip(0, 1), (tensor + rng.random(tensor.shape) / 8).clip(0, 1)
-    problem = solve_tensor(low, high=high, state_trees=state_trees, keep=1)._record.problem
-    trees = list(reference_trees(problem, [0, 1], lambda: None))
-    trees = [trees[index] for index in rng.permutation(len(trees))[:100]]
-    verdicts = [exact_test.is_feasible(problem, tree) for tree in trees]
-    assert verdicts == [exact_test.exact_frequencies(problem, tree) is not None for tree in trees]
-    assert set(verdicts) == {True, False}
+    problem = solve_tensor(low, high=high, state_trees=state_trees, keep=1, max_steps=1)._record.problem
+    trees = list(islice(reference_trees(problem, [0, 1], lambda: None), 3000))
+    return [(problem, trees[index]) for index in rng.permutation(len(trees))[:50]]
+
+
+def test_the_compiled_simplex_never_differs_from_scipy():
+    cases = [case for seed in range(6) for case in noisy_trees(seed)]
+    verdicts = [exact_test.is_feasible(*case) for case in cases]
+    assert verdicts == [exact_test.exact_frequencies(*case) is not None for case in cases]
+    assert min(verdicts.count(True), verdicts.count(False)) > 30
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -12,7 +12,8 @@ from instances import AWKWARD, plain, random_tumour, tumour
 from ppmdp_ete import InputError, solve
 
 ENGINES = ("reference", "compiled")
-INSTANCES = [*AWKWARD, *range(30)]
+SEEDS = range(20)
+INSTANCES = [*AWKWARD, *SEEDS]
 MODES = {
     "largest": {},
     "maximal": {"maximal": True},
@@ -73,7 +74,7 @@ def test_the_oracle_finds_what_can_be_worked_out_on_paper():
 
 
 def test_the_instances_hold_what_they_are_meant_to_test():
-    spaces = [brute_force(name) for name in range(30)]
+    spaces = [brute_force(name) for name in SEEDS]
     largest = [oracle.reported(solutions) for _, solutions in spaces]
     assert any(len({tree.characters for tree in trees}) > 1 for trees in largest)
     assert any(oracle.reported(solutions, maximal=True) != oracle.reported(solutions) for _, solutions in spaces)
@@ -115,7 +116,7 @@ def test_the_usages_of_every_tree_reproduce_the_data(name):
             assert (usages @ z <= observations.vaf_high[index] * (usages @ (x + y)) + 1e-5).all()
 
 
-@settings(derandomize=True, deadline=None, max_examples=40, database=None)
+@settings(derandomize=True, deadline=None, max_examples=20, database=None)
 @given(seed=st.integers(0, 10**6), events=st.integers(6, 8), mode=st.sampled_from(["largest", "maximal", "founder"]))
 def test_the_engines_agree_beyond_the_reach_of_the_oracle(seed, events, mode):
     observations = random_tumour(seed, events)

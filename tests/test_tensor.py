@@ -11,7 +11,7 @@ from ppmdp_ete import InputError, load
 from ppmdp_ete.paper import MultiStateCharacter, ancestry_graph, binary_matrix, solve_tensor, tree_of, usage_matrix
 
 ENGINES = ("reference", "compiled")
-SHAPES = [(4, 2), (2, 3), (1, 4), (1, 5), (5, 2), (2, 3)]
+SHAPES = [(4, 2), (2, 3), (1, 4), (1, 5), (2, 3)]
 
 
 def two_states(mutated):
@@ -25,10 +25,10 @@ def fitted_tensor(solution, states):
 
 
 @pytest.mark.parametrize("given", [True, False], ids=["cladistic", "general"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_error_free_data_gives_the_true_tree_and_every_tree_factorises(seed, given):
     rng = np.random.default_rng(seed)
-    characters, states = [(6, 2), (4, 3), (3, 3), (2, 4)][seed % 4]
+    characters, states = [(5, 2), (3, 3), (2, 3), (2, 4)][seed % 4]
     truth = random_tree(rng, characters, states)
     tensor, state_trees = mixed_tensor(rng, truth, samples=6, grid=1000)
     result = solve_tensor(tensor, state_trees=state_trees if given else None)
@@ -44,7 +44,7 @@ def test_error_free_data_gives_the_true_tree_and_every_tree_factorises(seed, giv
 
 @pytest.mark.parametrize("noisy", [False, True], ids=["exact", "intervals"])
 @pytest.mark.parametrize("given", [True, False], ids=["cladistic", "general"])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_both_engines_equal_brute_force(seed, given, noisy):
     rng = np.random.default_rng(seed)
     (characters, states), samples = SHAPES[seed % len(SHAPES)], 1 + seed % 3

@@ -23,14 +23,13 @@ def command(output: Path, trees: int, seed: int) -> None:
     """
     from tqdm import tqdm
 
-    from ppmdp_ete.paper.study import run, settings
+    from ppmdp_ete.paper.study import run, settings, warm_up
     from ppmdp_ete.paper.study_figures import study_figures
     from ppmdp_ete.paper.study_tables import runs_table, summary_table
 
     output.mkdir(parents=True, exist_ok=True)
     mixtures = list(settings(trees, seed))
-    # One run ahead of the others, so that no time that is reported includes compiling.
-    run(mixtures[0])
+    warm_up()
     runs = [run(setting) for setting in tqdm(mixtures, unit="mixture", disable=None, leave=False)]
 
     for name, table in (("runs.tsv", runs_table(runs)), ("summary.tsv", summary_table(runs))):

@@ -53,7 +53,7 @@ class MultiStateCharacter:
 
     def measurements(self) -> dict[str, tuple[float, ...]]:
         """This character as an entry of `Observations.measurements`, which the `tensor` model reads."""
-        measured = {}
+        measured: dict[str, tuple[float, ...]] = {}
         for index, (state, low, high) in enumerate(zip(self.states, self.low, self.high, strict=True)):
             measured |= {POSITION + state: (float(index),) * len(low), LOW + state: low, HIGH + state: high}
             if self.parents is not None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import product
-from time import perf_counter
+from time import process_time
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +44,7 @@ class Run(NamedTuple):
         count_kind: How far to trust that number.
         truth_found: The true tree is one of them.
         mean_concordance: The share of the true tree's edges that a solution holds, averaged over all solutions.
-        seconds: The time of the search, on one thread.
+        seconds: The processor time of the search.
         concordances: Those of a fair sample of the solutions, or of all if they are few.
     """
 
@@ -65,12 +65,17 @@ def settings(trees: int, seed: int) -> Iterator[Setting]:
     yield from map(Setting._make, product(NOISY_CHARACTERS, SAMPLES, DEPTHS, seeds))
 
 
+def warm_up() -> None:
+    """Run a mixture with more solutions than are kept, so that no time that is reported includes compiling."""
+    run(Setting(CHARACTERS[0], SAMPLES[0], DEPTHS[0], seed=0))
+
+
 def run(setting: Setting) -> Run:
     observations, truth = simulate_paper(setting.characters, setting.samples, depth=setting.depth, seed=setting.seed)
     problem, _ = character_problem(observations, vaf_intervals(observations, PAPER_OPTIONS), PAPER_OPTIONS)
-    start = perf_counter()
+    start = process_time()
     space = search(problem, PAPER_OPTIONS, Runtime(threads=1))
-    seconds = perf_counter() - start
+    seconds = process_time() - start
 
     true_tree, edges = _in_problem(truth, problem), len(truth.clones) - 1
     complete = (true_tree.choices != ABSENT).sum() == setting.characters

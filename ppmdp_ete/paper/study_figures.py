@@ -1,6 +1,7 @@
 """The figures of the simulation study."""
 
 from collections.abc import Callable, Mapping, Sequence
+from statistics import fmean
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,15 +31,16 @@ def _solutions(groups: Groups) -> Figure:
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
     _boxes(axes, groups, {str(n): (n, None) for n in CHARACTERS}, lambda run: run.solutions)
-    means = {kind[:2]: np.mean([run.solutions for run in runs]) for kind, runs in groups.items() if kind[2] is None}
-    keys = []
-    for values, label, marker, colour in ((means, "mean", "D", INK), (PUBLISHED_MEANS, "the paper's mean", "*", ALERT)):
-        places = [_place(CHARACTERS.index(n), m) for n, m in values]
-        size = 13 if marker == "*" else 5
-        keys += axes.plot(places, list(values.values()), marker, color=colour, mec="white", ms=size + 1, label=label)
+    means = {kind[:2]: fmean(run.solutions for run in runs) for kind, runs in groups.items() if kind[2] is None}
+    keys = axes.plot(*_points(means), "D", color=INK, mec="white", ms=6, label="mean")
+    keys += axes.plot(*_points(PUBLISHED_MEANS), "*", color=ALERT, mec="white", ms=14, label="the paper's mean")
     axes.set(title="Solutions of error-free data", xlabel="characters", ylabel="solutions", yscale="log")
     figure.legend(handles=[*SAMPLE_KEYS, *keys], loc="outside right center", frameon=False)
     return figure
+
+
+def _points(values: Mapping[tuple[int, int], float]) -> tuple[list[float], list[float]]:
+    return [_place(CHARACTERS.index(characters), samples) for characters, samples in values], list(values.values())
 
 
 def _concordance(groups: Groups) -> Figure:
@@ -53,7 +55,9 @@ def _concordance(groups: Groups) -> Figure:
         widths = 0.85 * counts / counts.max()
         one.barh(values, widths, 0.06, index - widths / 2, color=clone_colour(index + 1), edgecolor=INK, linewidth=0.6)
     one.set_xticks(range(len(first)), [_space_label(run) for run in first])
-    one.set(title=f"Spread for the first tree of {CHARACTERS[-1]} characters", xlabel="solutions")
+    one.set(
+        title=f"Spread for one tree of {CHARACTERS[-1]} characters", xlabel="solutions", xlim=(-0.6, len(first) - 0.4)
+    )
     _tidy(one)
     figure.legend(handles=SAMPLE_KEYS, loc="outside lower center", ncols=len(SAMPLES), frameon=False)
     return figure
@@ -74,7 +78,7 @@ def _coverage(groups: Groups) -> Figure:
         above.set(title=f"{characters} characters", yscale="log")
         below.set(xlabel="coverage", yscale="log")
     panels[0, 0].set_ylabel("solutions")
-    panels[1, 0].set_ylabel("seconds of search")
+    panels[1, 0].set_ylabel("CPU seconds of search")
     figure.legend(handles=SAMPLE_KEYS, loc="outside lower center", ncols=len(SAMPLES), frameon=False)
     return figure
 
