@@ -60,7 +60,7 @@ def measure(vcf: Path, segments: Path) -> str:
 
 def main() -> None:
     print("  records segments  wall s   CPU s peak MB")
-    for records in map(int, sys.argv[1:] or [100_000, 1_000_000]):
+    for records in list(map(int, sys.argv[1:])) or [100_000, 1_000_000]:
         with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as process:
             vcf, segments = Path(folder, "tumour.vcf"), Path(folder, "segments.tsv")
             write_vcf(vcf, records, random.Random(0))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from ppmdp_ete import VariantReader, hookimpl
 from ppmdp_ete.reading import InputFile, Variants
@@ -10,13 +11,16 @@ _GENE_FIRST = re.compile(r"([A-Za-z][^,]*),.+")
 
 
 def detect(file: InputFile) -> bool:
-    return _header(file) is not None
+    return _header(file) is not None or any(map(_is_faulty_header, map(file.fields, file.head[:10])))
 
 
 def read(file: InputFile) -> Variants:
     header = _header(file)
     if header is None:
-        raise file.error("no header names each sample twice", remedy="Start with a line like gene_id R1 R1 R2 R2")
+        raise file.error(
+            "the header is not gene_id and then each sample twice",
+            remedy="Write it like gene_id R1 R1 R2 R2, with no other columns",
+        )
     variants = Variants(file)
     lines = file.lines()
     samples = file.fields(next(line for line in lines if line == header))[1::2]
@@ -26,7 +30,11 @@ def read(file: InputFile) -> Variants:
         if line == header or line.startswith("#"):
             continue
         name, *cells = file.fields(line, like=header) or [""]
-        if len(cells) > 2 * len(samples) or (len(cells) % 2 and line.count("\t") != header.count("\t")):
+        if name.lower() in ("total", "totals", "sum"):
+            raise file.error("this is a row of totals, not a mutation", remedy="Remove it")
+        # Editors trim empty cells off the end of a line, but whole pairs of them, or the row was cut short.
+        is_cut_short = line == name or (len(cells) % 2 and line.count("\t") != header.count("\t"))
+        if len(cells) > 2 * len(samples) or is_cut_short:
             raise file.error(f"the row has {len(cells)} counts", remedy=f"It needs {2 * len(samples)}, two a sample")
         cells += [""] * (2 * len(samples) - len(cells))
         if "" in cells:
@@ -36,6 +44,10 @@ def read(file: InputFile) -> Variants:
         if gene := _GENE_FIRST.fullmatch(name):
             variants.describe(name, gene=gene[1])
     return variants
+
+
+def _is_faulty_header(cells: list[str]) -> bool:
+    return "gene_id" in map(str.lower, cells) and any(name and name == twin for name, twin in pairwise(cells))
 
 
 def _header(file: InputFile) -> str | None:

@@ -25,7 +25,8 @@ State = tuple[int, int]
 
 
 def detect(file: InputFile) -> bool:
-    return file.has_columns(PLACE[0], PLACE[1], MINOR) and not file.has_columns("mutation_id|Reference_Allele")
+    has_place = any(file.has_columns(*pair, MINOR) for pair in (PLACE[:2], PLACE[1:]))
+    return has_place and not file.has_columns("mutation_id|Reference_Allele")
 
 
 def read(file: InputFile) -> CopyNumbers:

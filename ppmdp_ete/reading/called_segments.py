@@ -11,7 +11,7 @@ from ppmdp_ete.errors import InputError
 from ppmdp_ete.reading.account import Notes, listed
 from ppmdp_ete.reading.copy_numbers import Call, CopyNumbers
 from ppmdp_ete.reading.genome import chromosome_key, position_of
-from ppmdp_ete.reading.names import match_names
+from ppmdp_ete.reading.names import match_names, misspelt, spelling_key
 from ppmdp_ete.reading.samples import Samples, labelled
 from ppmdp_ete.reading.segments import ALL_NORMAL, SKIPPED, SegmentBuilder
 
@@ -59,6 +59,10 @@ def match_calls(sources: Sequence[CopyNumbers], samples: Samples, notes: Notes) 
             remedy="Name a file's sample with --copy-number NAME=FILE, or choose samples with --tumour",
         )
     used = {matched[sample]: sample for sample in samples.chosen}
+    spellings = {spelling_key(name): name for name in used}
+    for name in offered.keys() - matched.values():
+        if (twin := spellings.get(spelling_key(name))) and offered[twin].source is offered[name].source:
+            raise misspelt(twin, name, offered[name].source._file)
     if renamed := [f"{name} for {sample}" for name, sample in used.items() if name != sample]:
         notes.assume(f"copy numbers were matched to samples of another name: {listed(renamed)}")
     if unused := [name for name in offered if name not in used]:
@@ -94,18 +98,25 @@ def called_segments(characters: Sequence[str], calls: Sequence[SampleCalls], bui
         len(characters) - sum(map(len, rows.values())),
     )
     segment_of = np.full(len(characters), SKIPPED)
+    error = max(sample.source.error for sample in calls)
+    uncalled = []
     for chromosome, members in rows.items():
-        segment_of[members] = _on_chromosome(chromosome, positions[members], calls, builder)
+        own = [sample.on(chromosome) for sample in calls]
+        if not all(own):
+            uncalled.append(chromosome)
+        segment_of[members] = _on_chromosome(chromosome, positions[members], own, error, builder)
+    if uncalled:
+        builder.notes.assume(f"a sample has no copy-number calls at all on these chromosomes: {listed(uncalled)}")
     return segment_of
 
 
-def _on_chromosome(chromosome: str, positions: Ints, samples: Sequence[SampleCalls], builder: SegmentBuilder) -> Ints:
-    calls = [sample.on(chromosome) for sample in samples]
+def _on_chromosome(
+    chromosome: str, positions: Ints, calls: list[list[Call]], error: float, builder: SegmentBuilder
+) -> Ints:
     edges = [edge for own in calls for call in own for edge in (call.start, call.end + 1)]
     breakpoints = np.unique([0, *edges, max([int(positions.max()), *edges]) + 1])
     pieces, piece_of = np.unique(np.searchsorted(breakpoints, positions, "right") - 1, return_inverse=True)
     covering = np.array([_covering(own, breakpoints[pieces]) for own in calls]).T
-    error = max(sample.source.error for sample in samples)
     segments = np.full(len(pieces), SKIPPED)
     for index, (piece, found) in enumerate(zip(pieces, covering.tolist(), strict=True)):
         if min(found) < 0:

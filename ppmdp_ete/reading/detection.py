@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 from ppmdp_ete.errors import InputError, PluginError, PluginWarning, PpmdpError
 from ppmdp_ete.plugins.manager import COPY_NUMBER_READERS, VARIANT_READERS, registry
@@ -11,6 +11,7 @@ from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.text import quoted
 
 Content = TypeVar("Content")
+Kind = type[Reader[Any]]
 Assignment = tuple[InputFile, Reader[Any]]
 
 
@@ -20,27 +21,21 @@ def assign_readers(
     """Pair each main file with its reader, and hand it its companions. `extra` files may serve as companions only."""
     readers: list[Reader[Any]] = [*registry().items(VARIANT_READERS), *registry().items(COPY_NUMBER_READERS)]
     forced = [_named(readers, name) for name in formats]
-    assigned: list[Assignment] = []
-    others: list[InputFile] = []
-    for files, kind in ((inputs, VariantReader), (copy_number, CopyNumberReader)):
-        for file in files:
-            reader = _choose(file, readers, forced, kind)
-            if reader is None:
-                others.append(file)
-            elif kind is CopyNumberReader and not isinstance(reader, kind):
-                raise file.error(f"it holds variants ({reader.name}), not copy numbers", remedy="Give it as an INPUT")
-            else:
-                assigned.append((file, reader))
-    peers: dict[Reader[Any], list[InputFile]] = {}
+    kinds: dict[InputFile, Kind] = {
+        **dict.fromkeys(inputs, VariantReader),
+        **dict.fromkeys(copy_number, CopyNumberReader),
+    }
+    found = {file: _detected(file, readers) for file in kinds}
+    in_use = {*forced, *(reader for detected in found.values() for reader in detected)}
+    unclaimed = [*(file for file in kinds if not found[file]), *extra]
+    companions = {reader: [file for file in unclaimed if _is_companion(reader, file)] for reader in in_use}
+    assigned = [
+        (file, _choose(file, found[file], forced, kind) or _refuse(file, readers, kind))
+        for file, kind in kinds.items()
+        if not any(file in files for files in companions.values())
+    ]
     for file, reader in assigned:
-        peers.setdefault(reader, []).append(file)
-    companions = {reader: [file for file in (*others, *extra) if _is_companion(reader, file)] for reader in peers}
-    for file, reader in assigned:
-        file.companions, file._peers = companions[reader], peers[reader]
-    for file in others:
-        if not any(file in found for found in companions.values()):
-            owner = next(reader.name for reader in readers if _is_companion(reader, file))
-            raise file.error(f"it only goes with a main file in the format {owner}", remedy="Give that file too")
+        file.companions, file._peers = companions[reader], [peer for peer, other in assigned if other is reader]
     return assigned
 
 
@@ -64,30 +59,37 @@ def _named(readers: Sequence[Reader[Any]], name: str) -> Reader[Any]:
     raise InputError(f"there is no format named {name!r}", remedy=f"Choose from: {_names(readers)}")
 
 
-def _choose(
-    file: InputFile, readers: Sequence[Reader[Any]], forced: Sequence[Reader[Any]], kind: type[Reader[Any]]
-) -> Reader[Any] | None:
-    """The reader of a file, or None for a companion."""
+def _detected(file: InputFile, readers: Sequence[Reader[Any]]) -> list[Reader[Any]]:
     if not file.head:
         raise file.error("the file is empty", remedy="Check that the step that wrote it ran to its end")
-    found = [reader for reader in readers if _accepts(reader, reader.detect, file)]
+    return [reader for reader in readers if _accepts(reader, reader.detect, file)]
+
+
+def _choose(
+    file: InputFile, found: Sequence[Reader[Any]], forced: Sequence[Reader[Any]], kind: Kind
+) -> Reader[Any] | None:
     found = [reader for reader in found if reader in forced] or found
-    if not found and any(_is_companion(reader, file) for reader in readers):
-        return None
-    overriding = [reader for reader in forced if isinstance(reader, kind)]
-    if overriding and all(isinstance(reader, kind) and reader not in forced for reader in found):
-        return overriding[0]
     found = [reader for reader in found if isinstance(reader, kind)] or found
+    overriding = [reader for reader in forced if isinstance(reader, type(found[0]) if found else kind)]
+    if overriding and not set(found) & set(forced):
+        found = overriding[:1]
     if len(found) > 1:
         raise file.error(f"it fits several formats: {_names(found)}", remedy="Choose one with --format")
-    if not found:
-        raise file.error(
-            f"its format is not recognised; it starts with {quoted(file.head[0])}",
-            remedy="Files of purities, clusters and shared segments go after --purity, --clusters and --segments. "
-            "Otherwise name the format with --format, to learn what is amiss: "
-            + _names([reader for reader in readers if isinstance(reader, kind)]),
-        )
-    return found[0]
+    if found and kind is CopyNumberReader and not isinstance(found[0], kind):
+        raise file.error(f"it holds variants ({found[0].name}), not copy numbers", remedy="Give it as an INPUT")
+    return found[0] if found else None
+
+
+def _refuse(file: InputFile, readers: Sequence[Reader[Any]], kind: Kind) -> NoReturn:
+    if owners := [reader for reader in readers if _is_companion(reader, file)]:
+        hint = f"It looks like a companion in the format {_names(owners)}; if so, give the main file too"
+    else:
+        hint = "Files of purities, clusters and shared segments go after --purity, --clusters and --segments"
+    raise file.error(
+        f"its format is not recognised; it starts with {quoted(file.head[0])}",
+        remedy=f"{hint}. Otherwise name the format with --format, to learn what is amiss: "
+        + _names([reader for reader in readers if isinstance(reader, kind)]),
+    )
 
 
 def _is_companion(reader: Reader[Any], file: InputFile) -> bool:

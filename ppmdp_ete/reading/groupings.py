@@ -10,7 +10,8 @@ from ppmdp_ete.reading.merging import Merged
 from ppmdp_ete.reading.text import quoted
 
 MUTATION_COLUMN = "mutation_id|character|mutation|id"
-CLUSTER_COLUMN = "clone_id|cluster_id|cluster|clone"
+CLUSTER_COLUMN = "cluster_id|cluster|clone"
+CLONE_COLUMN = "clone_id"
 OUTLIERS = "-1"
 
 
@@ -53,7 +54,8 @@ def _groups_on(file: InputFile, line: str, rows: dict[str, int]) -> dict[int, in
 
 def apply_clusters(file: InputFile, merged: Merged) -> None:
     """Give each character the cluster that the file names for it, and the others none."""
-    clusters = _json_clusters(file) if file.head and file.head[0].lstrip().startswith("{") else _table_clusters(file)
+    is_json = any(line.lstrip().startswith("{") for line in file.head[:5])
+    clusters = _json_clusters(file) if is_json else _table_clusters(file)
     rows = _rows_by_name(list(clusters), merged)
     if not rows:
         raise file.error(
@@ -90,8 +92,9 @@ def _table_clusters(file: InputFile) -> dict[str, str]:
     if file.has_columns(CLUSTER_COLUMN, "size") and not file.has_columns(MUTATION_COLUMN):
         raise file.error("it lists clusters without their mutations", remedy="Give PyClone's loci.tsv")
     clusters: dict[str, str] = {}
-    for row in file.table(MUTATION_COLUMN, CLUSTER_COLUMN):
-        cluster = row.get("clone_id").removesuffix(".0") or OUTLIERS
+    column = CLONE_COLUMN if file.has_columns(CLONE_COLUMN) else CLUSTER_COLUMN
+    for row in file.table(MUTATION_COLUMN, column):
+        cluster = row.get(column.partition("|")[0]).removesuffix(".0") or OUTLIERS
         _assign(file, clusters, row.text("mutation_id"), cluster)
     return clusters
 

@@ -11,7 +11,7 @@ from ppmdp_ete.reading.account import Notes, counted
 from ppmdp_ete.reading.genome import character_key
 from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.mixture import Mixture
-from ppmdp_ete.reading.names import plain_words
+from ppmdp_ete.reading.names import misspelt, spelling_key
 from ppmdp_ete.reading.samples import Samples, labelled
 from ppmdp_ete.reading.variants import Traits, Variants
 
@@ -156,13 +156,10 @@ def _check_spellings(merged: Merged) -> None:
     """Refuse two samples whose names differ in case or punctuation alone, if no character is in both."""
     first_spelled: dict[str, int] = {}
     for column, sample in enumerate(merged.samples):
-        first = first_spelled.setdefault(plain_words(sample.replace("+", "plus")), column)
+        first = first_spelled.setdefault(spelling_key(sample), column)
         has_first, has_this = merged.source_of[:, first] >= 0, merged.source_of[:, column] >= 0
         if has_first.any() and has_this.any() and not (has_first & has_this).any():
-            raise merged.file_at(int(has_this.argmax()), column).error(
-                f"the samples {merged.samples[first]!r} and {sample!r} look like one",
-                remedy="Spell them alike, or give them clearly different names",
-            )
+            raise misspelt(merged.samples[first], sample, merged.file_at(int(has_this.argmax()), column))
 
 
 def measurements_of(merged: Merged, row: int) -> dict[str, tuple[float, ...]]:

@@ -5,6 +5,9 @@ import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from itertools import takewhile
 
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.reading.text import TextFile
+
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -17,6 +20,18 @@ def leading_words(first: str, second: str) -> int:
     """How many words two names start with in common."""
     pairs = zip(plain_words(first).split(), plain_words(second).split(), strict=False)
     return len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
+
+
+def spelling_key(name: str) -> str:
+    """Equal for names that differ in case or punctuation alone. A plus sign counts, as in sorted cells' `CD34+`."""
+    return plain_words(name.replace("+", " plus "))
+
+
+def misspelt(first: str, second: str, file: TextFile) -> InputError:
+    return file.error(
+        f"the samples {first!r} and {second!r} look like one",
+        remedy="Spell them alike, or give them clearly different names",
+    )
 
 
 def match_names(ours: Mapping[str, Sequence[str]], theirs: Sequence[str]) -> dict[str, str]:

@@ -34,6 +34,7 @@ def labelled(file: InputFile, samples: Iterable[str]) -> dict[str, str]:
 def gather_samples(sources: Sequence[Variants], choices: Choices, notes: Notes) -> Samples:
     names: dict[str, list[str]] = {}
     first_source: dict[str, Variants] = {}
+    in_several: dict[str, None] = {}
     for source in sources:
         for own, sample in labelled(source._file, source._samples).items():
             names.setdefault(sample, [sample]).extend([own, source._other_names.get(own, own)])
@@ -43,7 +44,9 @@ def gather_samples(sources: Sequence[Variants], choices: Choices, notes: Notes) 
                         f"it does not name its sample, and {first._file.path} already gives the name {sample}",
                         remedy="Name the sample of each file with NAME=FILE",
                     )
-                notes.assume(f"several files hold the sample {sample}, and their variants were put together")
+                in_several[sample] = None
+    if in_several:
+        notes.assume(f"several files hold variants of {listed(in_several)}, which were put together")
     chosen = _choose(names, choices)
     if left := [sample for sample in names if sample not in chosen]:
         notes.assume(f"{counted(len(left), 'sample')} left out by --tumour or --normal: {listed(left)}")

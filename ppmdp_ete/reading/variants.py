@@ -14,7 +14,7 @@ from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.mixture import Mixture
 from ppmdp_ete.reading.text import quoted
 
-_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f]")
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 @dataclass(slots=True)

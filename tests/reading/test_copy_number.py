@@ -152,3 +152,8 @@ def test_fractions_above_the_purity_are_pointed_out(write, loci):
         account = read(files, purity=purity).account
         assert any("than the purity allows" in note for note in account.assumptions) == is_told
     assert account.files == tuple(map(str, files))
+
+
+def test_a_misspelt_sample_does_not_lose_its_calls_unseen(write, loci):
+    with pytest.raises(InputError, match="'S' and 's' look like one"):
+        read(loci("1:5", "2:5"), write("calls", PLAIN, "S 1 1 9 2 1 0.9", "s 2 1 9 2 1 0.9"))

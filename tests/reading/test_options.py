@@ -151,3 +151,10 @@ def test_format_settles_a_file_that_two_readers_claim(table):
 def test_a_reader_that_breaks_is_named(table, read_file):
     with plugin(lambda file: False, read_file), pytest.raises(PluginError, match="reader other"):
         read(table, format="other")
+
+
+def test_format_applies_to_the_files_of_its_kind(examples):
+    files = examples / "tumour.vcf", examples / "segments.tsv"
+    assert read(files, format="vcf").ref.shape == read(files, format=["segment-table", "VCF"]).ref.shape == (10, 5)
+    with pytest.raises(InputError, match=r"segments\.tsv, line 1: the header has no column"):
+        read(files, format="hatchet")

@@ -210,5 +210,15 @@ def test_ancestree(write):
         [[1, 3], [0, 5], [7, 0]],
         [[2, 4], [0, 6], [8, 0]],
     )
-    with pytest.raises(InputError, match="line 2: the row has 3 counts"):
-        read(write("a.txt", "gene_id A A B B", "a 1 2 3"))
+    for row, message in (("a 1 2 3", "3 counts"), ("a", "0 counts"), ("Total 1 2 3 4", "totals")):
+        with pytest.raises(InputError, match=f"line 2.*{message}"):
+            read(write("a.txt", "gene_id A A B B", row))
+    with pytest.raises(InputError, match="each sample twice"):
+        read(write("a.txt", "gene_id A A note", "a 1 2 x"))
+
+
+@pytest.mark.parametrize("name", ["", r"a\u001b", r"a\nb", r"\ud800"])
+def test_names_that_cannot_be_printed_are_refused(write, name):
+    write("p.params.json", f'{{"samples":["{name}"]}}')
+    with pytest.raises(InputError, match="empty or holds a control character"):
+        read(write("p.ssm", SSM, "s0 a 1 10 0.5"))
