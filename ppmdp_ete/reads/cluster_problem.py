@@ -9,13 +9,15 @@ from scipy.special import ndtri
 
 from ppmdp_ete.arrays import Floats, Ints
 from ppmdp_ete.errors import InputError
+from ppmdp_ete.observations import Observations
 from ppmdp_ete.options import Options
 from ppmdp_ete.problem import Candidate, Character, Event, Problem
-from ppmdp_ete.reads.clustering import find_clusters, given_clusters
+from ppmdp_ete.reads.clustering import EARLY_OVERDISPERSION, find_clusters, given_clusters
 from ppmdp_ete.reads.copy_clusters import cluster_copy_events
-from ppmdp_ete.reads.explanations import MISMATCH, Explanations
+from ppmdp_ete.reads.explanations import MISMATCH, Explanations, Reads
 from ppmdp_ete.reads.intervals import tail_probability
 from ppmdp_ete.reads.mixture import Mixture
+from ppmdp_ete.reads.model import ReadModel
 from ppmdp_ete.record import Clustering
 from ppmdp_ete.search import Runtime, heaviest_weight
 from ppmdp_ete.space import ABSENT
@@ -26,6 +28,8 @@ MAX_GIVEN_CLUSTERS = 200
 SLACKS = (0.01, 0.025, 0.05, 0.1)
 # One founding clone is assumed if that costs the tree no more than this share of the SNVs.
 FOUNDER_LOSS = 0.02
+# A purity is contradicted by a share of SNVs in this range, the higher if other samples have many too.
+CONTRADICTING_SHARES = 0.1, 0.35
 PRESENCE = StateTree(("absent", "present"), (-1, 0))
 
 
@@ -50,10 +54,11 @@ class _Estimates(NamedTuple):
 
 def cluster_problem(explanations: Explanations, options: Options, runtime: Runtime) -> Clustered:
     observations = explanations.observations
+    reads = _trusting_reads_over_purity(explanations.reads)
     if observations.clusters:
-        mixture, names = _given(explanations, options)
+        mixture, names = _given(observations, reads, options)
     else:
-        mixture = find_clusters(explanations.reads, options, runtime)
+        mixture = find_clusters(reads, options, runtime)
         mixture = mixture.take(np.argsort(-mixture.clusters.centres.sum(axis=1), kind="stable"))
         names = [f"C{number + 1}" for number in range(len(mixture))]
     cluster_of = np.full(len(observations.characters), ABSENT)
@@ -62,7 +67,10 @@ def cluster_problem(explanations: Explanations, options: Options, runtime: Runti
     cluster_of[mixture.reads.snvs[mixture.shares.sum(axis=(1, 2)) < 0.5]] = ABSENT
 
     sizes = np.maximum(np.bincount(cluster_of[cluster_of != ABSENT], minlength=len(mixture)), 1)
-    snvs = _Estimates(names, sizes, *mixture.clusters[:2], mixture.members.read_worth(mixture.model))
+    centres, errors, _ = mixture.clusters
+    # Where clusters pass the purity they all shrink alike, which keeps their sum conditions.
+    centres = centres * np.minimum(explanations.capacity / np.maximum(centres.max(axis=0), 1e-12), 1)
+    snvs = _Estimates(names, sizes, centres, errors, mixture.members.read_worth(mixture.model))
     slack, single_founder = _settings(explanations, snvs, options, runtime)
     options = replace(options, single_founder=single_founder)
     problem = _problem(explanations, _with_copy_events(explanations, snvs), slack, options)
@@ -71,8 +79,15 @@ def cluster_problem(explanations: Explanations, options: Options, runtime: Runti
     )
 
 
-def _given(explanations: Explanations, options: Options) -> tuple[Mixture, list[str]]:
-    observations, reads = explanations.observations, explanations.reads
+def _trusting_reads_over_purity(reads: Reads) -> Reads:
+    """Held to a purity that is far too low, the trunk would dissolve into outliers, or hide in the overdispersion."""
+    share = reads.too_high(ReadModel(EARLY_OVERDISPERSION, 0)).mean(axis=0)
+    # Germline variants are too high as well, but they are a minority and alike in every sample.
+    contradicted = share > np.clip(3 * share.min(), *CONTRADICTING_SHARES)
+    return replace(reads, capacity=np.where(contradicted, 1.0, reads.capacity))
+
+
+def _given(observations: Observations, reads: Reads, options: Options) -> tuple[Mixture, list[str]]:
     labels = [observations.clusters.get(observations.characters[snv]) for snv in reads.snvs]
     names = sorted({label for label in labels if label is not None}, key=lambda label: (len(label), label))
     if not 1 <= len(names) <= MAX_GIVEN_CLUSTERS:

@@ -9,6 +9,7 @@ from ppmdp_ete.errors import InputError
 from ppmdp_ete.observations import Observations
 from ppmdp_ete.reading.account import listed
 from ppmdp_ete.reads.explanations import Explanations
+from ppmdp_ete.reads.model import ReadModel
 from ppmdp_ete.reads.placement import Placed, fits
 from ppmdp_ete.record import Record
 from ppmdp_ete.space import ABSENT
@@ -27,15 +28,23 @@ def nothing_usable(explanations: Explanations) -> InputError:
     )
 
 
+def understated_purity(observations: Observations, centres: Floats, capacity: Floats) -> Iterator[str]:
+    """`centres` are those of the clusters, which pass the purity only where too many SNVs contradict it."""
+    needed = centres.max(axis=0)
+    if samples := [f"{observations.samples[p]} (about {needed[p]:.2f})" for p in np.flatnonzero(needed > capacity)]:
+        yield f"The VAFs need more tumour cells than the purity allows in sample {listed(samples)}. Check --purity."
+
+
 def reasons(explanations: Explanations, placed: Placed) -> tuple[str, ...]:
     """By SNV, why it is unplaced or fits poorly."""
     observations, found = explanations.observations, list(placed.placing.reasons)
-    ceiling = _ceilings(explanations)
+    high, ceiling = _too_high(explanations, placed), np.ones_like(placed.vaf)
+    ceiling[explanations.reads.snvs] = explanations.reads.ceilings
     for snv in np.flatnonzero(_poor(placed)).tolist():
         sample = placed.deviance[snv].argmax()
         alt, depth = observations.alt[snv, sample], observations.alt[snv, sample] + observations.ref[snv, sample]
         seen = f"{alt / max(depth, 1):.3f} in sample {observations.samples[sample]} ({alt} of {depth} reads)"
-        if _too_high(explanations, placed, ceiling, snv):
+        if high[snv]:
             found[snv] = (
                 f"its VAF is too high for its copy number and the purity: {seen}, over {ceiling[snv, sample]:.3f}"
             )
@@ -55,22 +64,13 @@ def _poor(placed: Placed) -> Flags:
     return np.asarray((placed.placing.event != ABSENT) & ~placed.placing.good_fit)
 
 
-def _ceilings(explanations: Explanations) -> Floats:
-    """By SNV and sample, the greatest VAF under any state tree."""
-    reads, table = explanations.reads, explanations.reads.table
-    ceilings = np.ones(explanations.observations.ref.shape)
-    ceilings[reads.snvs] = (np.maximum.reduceat(table.most + table.surplus, table.first[:-1]) / table.copies)[
-        reads.mixture
+def _too_high(explanations: Explanations, placed: Placed) -> Flags:
+    """By SNV, whether its VAF in its worst sample is above any that is possible."""
+    reads, high = explanations.reads, np.zeros(len(placed.deviance), bool)
+    high[reads.snvs] = reads.too_high(ReadModel(0, 0))[
+        np.arange(len(reads)), placed.deviance[reads.snvs].argmax(axis=1)
     ]
-    return ceilings
-
-
-def _too_high(explanations: Explanations, placed: Placed, ceiling: Floats, snv: int) -> bool:
-    """Whether the VAF in the SNV's worst sample is over two standard errors above any that is possible."""
-    observations, sample = explanations.observations, placed.deviance[snv].argmax()
-    alt, most = observations.alt[snv, sample], min(ceiling[snv, sample], 1)
-    depth = alt + observations.ref[snv, sample]
-    return bool(alt - depth * most > 2 * np.sqrt(depth * most * (1 - most)))
+    return high
 
 
 def _poor_fits(record: Record, explanations: Explanations, placed: Placed) -> Iterator[str]:
@@ -85,8 +85,7 @@ def _poor_fits(record: Record, explanations: Explanations, placed: Placed) -> It
         remedy = " Leave out --clusters to have the SNVs clustered afresh."
     yield f"{len(poor):,} of {total:,} placed SNVs fit poorly.{remedy}"
 
-    ceiling = _ceilings(explanations)
-    if high := sum(_too_high(explanations, placed, ceiling, snv) for snv in poor):
+    if high := _too_high(explanations, placed)[poor].sum():
         has_calls = any(len(segment.copy_states) > 1 for segment in observations.segments)
         remedy = (
             "Check --purity, the copy-number calls and whether they are germline"

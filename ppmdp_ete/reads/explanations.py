@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete.arrays import Flags, Floats, Ints
 from ppmdp_ete.candidates import root_capacity
 from ppmdp_ete.observations import CopyState, Observations, Segment
 from ppmdp_ete.options import Options
 from ppmdp_ete.plugins.models import Locus
 from ppmdp_ete.proposals import StateTreeProposer, TooComplex
+from ppmdp_ete.reads.model import ReadModel
 from ppmdp_ete.reads.segment_trees import SegmentTrees
 
 PLAIN, ALTERED = 0, 1
@@ -75,6 +76,19 @@ class Reads:
     @cached_property
     def depth(self) -> Floats:
         return self.ref + self.alt
+
+    @property
+    def ceilings(self) -> Floats:
+        """By SNV and sample, the greatest VAF under any state tree."""
+        table = self.table
+        greatest = np.maximum.reduceat(table.most + table.surplus, table.first[:-1]) / table.copies
+        return np.asarray(greatest.clip(0, 1)[self.mixture])
+
+    def too_high(self, model: ReadModel) -> Flags:
+        """By SNV and sample, whether the VAF is over two standard deviations above its ceiling."""
+        chance = model.chance(self.ceilings)
+        variance = self.depth * chance * (1 - chance) * model.inflation(self.depth)
+        return np.asarray(self.alt - self.depth * chance > 2 * np.sqrt(variance))
 
 
 class Explanations:

@@ -45,11 +45,11 @@ def solve_reads(observations: Observations, options: Options, runtime: Runtime, 
 def _on_clusters(explanations: Explanations, options: Options, runtime: Runtime) -> Record:
     log.info("Clustering %s SNVs", f"{len(explanations.reads):,}")
     problem, on_clusters, mixture, clustering = cluster_problem(explanations, options, runtime)
-    cut_short = runtime.stop_reason()
+    notes = list(diagnosis.understated_purity(explanations.observations, mixture.clusters.centres, problem.capacity))
+    if cut_short := runtime.stop_reason():
+        notes.append(f"Clustering was cut short by {cut_short}, so clusters may be too few.")
     space = search(problem, on_clusters, runtime)
-    record = Record(__version__, on_clusters, explanations.observations, problem, space, ())
-    if cut_short:
-        record = replace(record, notes=(f"Clustering was cut short by {cut_short}, so clusters may be too few.",))
+    record = Record(__version__, on_clusters, explanations.observations, problem, space, (), notes=tuple(notes))
     record = _ranked(record, explanations, cluster_curves(problem, mixture), mixture.model, clustering, runtime)
     return replace(record, options=options)
 

@@ -1,0 +1,65 @@
+from dataclasses import replace
+
+import numpy as np
+
+from ppmdp_ete import Segment, solve
+
+
+def notes(observations, **options):
+    return " ".join(solve(observations, **options).notes)
+
+
+def test_a_good_fit_gets_no_blame(solved):
+    assert not {"poorly", "--purity", "--proportion-error"} & set(" ".join(solved.notes).replace(".", " ").split())
+
+
+def test_a_wrong_purity_is_traced_to_its_sample(counted):
+    observations = counted([[0.4, 0.4, 0.4]] * 20 + [[0.1, 0.05, 0]] * 20, purity=np.array([0.8, 0.3, 0.8]))
+    result = solve(observations)
+    assert "in sample S1 (about 0.80). Check --purity" in " ".join(result.notes)
+    assert "But for sample S1, 20 of those SNVs would fit" in " ".join(result.notes)
+    assert [len(clone.snvs) for clone in result[0].clones] == [0, 20, 20]
+
+
+def test_a_purity_too_low_everywhere_does_not_cost_the_trunk(counted):
+    result = solve(counted([[0.4, 0.4]] * 20 + [[0.1, 0]] * 20, purity=np.array([0.4, 0.4])))
+    assert "sample S0 (about 0.80), S1 (about 0.80)" in " ".join(result.notes)
+    assert [len(clone.snvs) for clone in result[0].clones] == [0, 20, 20]
+
+
+def test_high_vafs_without_copy_number_are_explained(counted):
+    result = solve(counted([[0.4, 0.45]] * 15 + [[0.9, 0.95]] * 4))
+    assert [one.good_fit for one in result.placements] == [True] * 15 + [False] * 4
+    assert result.placements[-1].reason.startswith("its VAF is too high for its copy number")
+    assert "Give --copy-number" in " ".join(result.notes)
+
+
+def test_a_wrong_call_is_traced_to_its_segment(counted):
+    observations = counted([[0.4, 0.4]] * 30 + [[0.9, 0.9]] * 5)
+    wrong = Segment("chr9", ((1, 1), (2, 2)), np.array([[0.2, 0.2], [0.8, 0.8]]))
+    observations = replace(
+        observations, segments=(*observations.segments, wrong), segment_of=np.repeat([0, 1], [30, 5])
+    )
+    assert "chr9 (5 of 5)" in notes(observations)
+
+
+def test_events_that_fit_no_clone_are_reported_and_left_off_the_tree(counted):
+    observations = counted([[0.5, 0.5]] * 20 + [[0.45, 0.1]] * 20 + [[1 / 2.6, 1 / 2.8]])
+    crossing = Segment("chr9", ((1, 1), (2, 1)), np.array([[0.4, 0.2], [0.6, 0.8]]))
+    result = solve(
+        replace(observations, segments=(*observations.segments, crossing), segment_of=np.repeat([0, 1], [40, 1]))
+    )
+    assert "no place in the best tree (chr9)" in " ".join(result.notes)
+    assert not [event for clone in result[0].clones for event in clone.members if event.shared]
+    assert result.placements[-1].good_fit
+
+
+def test_snvs_that_no_model_covers_are_listed(tumour):
+    result = solve(tumour.observations, models=["snv"])
+    assert len(result.left_out) >= 120 and result.summary()["characters_in_tree"] == 200 - len(result.left_out)
+    assert sum("no model in use" in one.reason for one in result.left_out) == 120
+
+
+def test_when_little_fits_unclustered_the_sample_and_the_options_are_named(counted):
+    text = notes(counted([[0.3, 0.3]] + [[0.3, 0.8]] * 4, depth=1000), overdispersion=0)
+    assert "only 1 of 5" in text and "sample S1 (4)" in text and "leaving out --overdispersion" in text

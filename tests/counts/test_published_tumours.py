@@ -1,0 +1,25 @@
+import pytest
+
+from ppmdp_ete import read, solve
+
+BRANCHES = [{"COL24A1", "HMCN1", "KLHDC2", "MAP2K1", "NOD1"}, {"DAZAP1", "EXOC6B", "GHDC", "OCA2", "PLA2G16"}]
+
+
+def test_cll077_has_a_trunk_and_two_branches(data):
+    clones = solve(read(data / "ancestree" / "CLL077_deep.txt"))[0].clones
+    assert [clone.id for clone in clones if clone.parent == "n0"] == ["n1"]
+    assert sorted((set(clone.snvs) for clone in clones if clone.parent == "n1"), key=min) == BRANCHES
+
+
+def test_cll077_by_the_papers_method(data):
+    observations = read(data / "ancestree" / "CLL077_deep.txt")
+    summary = solve(observations, models=["snv"], coverage_of="each", overdispersion=0, clustering="never").summary()
+    assert [summary[key] for key in ("characters_compatible", "characters_in_tree", "tree_count")] == [13, 7, 10]
+
+
+@pytest.mark.parametrize(
+    "name", ["decifer/PDAC.decifer_input.tsv", "pairtree/SJBALL022609.xeno.ssm", "ancestree/EV003.txt"]
+)
+def test_nine_in_ten_snvs_fit_well(data, name):
+    placements = solve(read(data / name)).placements
+    assert sum(one.good_fit for one in placements) >= 0.9 * len(placements)
