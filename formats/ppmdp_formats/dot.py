@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from ppmdp_ete import Exporter, hookimpl
 from ppmdp_ete.trees import AnnotatedNode, annotated_nodes, count_phrase, dot_string
-from ppmdp_formats._records import numbered
+from ppmdp_formats._records import genes_of, numbered
 
 if TYPE_CHECKING:
     from ppmdp_ete import EdgeSupport, Event, Result, Solution
@@ -23,6 +23,7 @@ def ppmdp_exporters() -> Iterator[Exporter]:
 
 
 def write_trees(result: Result, solutions: Iterable[Solution]) -> Iterator[str]:
+    genes = genes_of(result)
     for number, solution in numbered(solutions):
         score = "" if solution.log_likelihood is None else f", log-likelihood {solution.log_likelihood:.1f}"
         title = (
@@ -31,7 +32,7 @@ def write_trees(result: Result, solutions: Iterable[Solution]) -> Iterator[str]:
         yield _opening(f"tree{number}", title)
         for index, node in enumerate(annotated_nodes(solution)):
             usage = "  ".join(f"{100 * share:.0f}" for share in node.annotations["usage"])
-            yield _statement(f"n{index}", label=f"n{index}  {node.name}\n{usage}")
+            yield _statement(f"n{index}", label=f"n{index}  {genes.get(node.name, node.name)}\n{usage}")
             if node.parent is not None:
                 yield _tree_edge(f"n{node.parent} -> n{index}", node)
         yield "}\n"
@@ -49,14 +50,14 @@ def _tree_edge(ends: str, node: AnnotatedNode) -> str:
 
 
 def write_space(result: Result, solutions: Iterable[Solution]) -> Iterator[str]:
-    edges = result.edge_support()
+    edges, genes = result.edge_support(), genes_of(result)
     events = dict.fromkeys([None, *(event for edge in edges for event in (edge.parent, edge.child))])
     ids = {event: f"v{index}" for index, event in enumerate(events)}
     best = _edges_of(result[0]) if len(result) else set()
     title = f"Solutions: {count_phrase(result)}\nEach edge has its count. Solid edges are those of the best tree."
     yield _opening("solutions", title)
     for event, name in ids.items():
-        yield _vertex(name, event)
+        yield _vertex(name, event, genes)
     for edge in edges:
         yield _statement(
             f"{ids[edge.parent]} -> {ids[edge.child]}",
@@ -77,14 +78,14 @@ def _count(result: Result, edge: EdgeSupport) -> str:
     return f"{COUNT_SIGNS[result.count_kind]}{digits}"
 
 
-def _vertex(name: str, event: Event | None) -> str:
+def _vertex(name: str, event: Event | None, genes: Mapping[str, str]) -> str:
     from ppmdp_ete.figures import event_style
 
     if event is None:
         return _statement(name, label="normal")
     style = event_style(event.kind)
     # One SNV is a vertex for each copy state in which it can arise.
-    state = "\n({},{},{})".format(*event.state) if event.kind == "snv" else ""
+    state = "\n{} ({},{},{})".format(genes.get(event.owner, ""), *event.state) if event.kind == "snv" else ""
     return _statement(name, label=f"{style.symbol} {event.label}{state}", color=style.colour, fontcolor=style.colour)
 
 

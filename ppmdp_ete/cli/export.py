@@ -64,6 +64,8 @@ def _shortfall(result: Result, exporter: Exporter, written: int, *, streamed: bo
     note = f"Wrote {counted(written, 'tree')}; the solution space holds {count_phrase(result)}."
     if written == exporter.max_trees:
         return f"{note} A file in this format holds no more; --rank chooses another."
-    if streamed or written == result.tree_count:
-        return note
-    return f"{note} The result keeps {len(result):,} (see --top); --all searches again and streams every one."
+    if not streamed and written < len(result):
+        note += f" --top writes up to the {len(result):,} that were kept."
+    if not streamed and len(result) < result.tree_count:
+        note += " --all searches again and streams the whole space."
+    return note

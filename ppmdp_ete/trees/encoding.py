@@ -4,6 +4,7 @@ Text is percent-encoded. `|` separates the items of a list, and `/` the parts of
 """
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
@@ -22,6 +23,8 @@ def _list_of(item: Codec) -> Codec:
     )
 
 
+# The same pairs recur in tree after tree.
+@lru_cache(maxsize=2**16)
 def _encode_pair(pair: tuple[str, State]) -> str:
     character, state = pair
     return "/".join(TEXT.encode(str(part)) for part in (character, *([state] if isinstance(state, str) else state)))
@@ -69,5 +72,5 @@ def encode_annotations(annotations: Mapping[str, Any]) -> dict[str, str]:
 
 def decode_annotations(encoded: Mapping[str, str], *, is_root: bool) -> dict[str, Any]:
     """The inverse of `encode_annotations`. Keys that another program added are ignored."""
-    absent = NO_EVENT | ({"genotype": {}, "rank": None, "log_likelihood": None} if is_root else {})
+    absent = NO_EVENT | {"genotype": {}, "rank": None, "log_likelihood": None} if is_root else NO_EVENT
     return absent | {key: CODECS[key].decode(text) for key, text in encoded.items() if key in CODECS}

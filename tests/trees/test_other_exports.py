@@ -11,7 +11,7 @@ import numpy as np
 import pydot
 import pytest
 
-from clone_trees import AWKWARD, SAMPLES, awkward, clustered, exported, from_vafs, small
+from clone_trees import AWKWARD, SAMPLES, awkward, clustered, exported, from_vafs, small, solved
 from ppmdp_ete.figures import event_style
 from ppmdp_ete.quoting import cell_text, spreadsheet_cell
 
@@ -144,6 +144,12 @@ def test_the_solution_space_graph_labels_each_edge_with_its_count(tmp_path):
     }
     assert counts == EDGE_COUNTS
     assert sum("solid" in edge.get("style") for edge in graph.get_edges()) == 3
+
+
+@pytest.mark.parametrize("to", ["dot", "dot-space"])
+def test_graphs_name_the_gene_where_it_is_known(to, tmp_path):
+    result = solved("character sample vaf_low vaf_high gene", [("chr17:5:C>T", "A", 0.2, 0.2, "TP53")])
+    assert "TP53" in exported(result, to, tmp_path).read_text(encoding="utf-8")
 
 
 @pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
