@@ -1,5 +1,6 @@
 """Splitting THetA's total copy numbers between the two alleles, by the B-allele frequencies of germline SNPs."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import product
@@ -19,14 +20,20 @@ EVIDENCE = 5.0
 """The gain in log-likelihood that each population's departure from the even split must bring."""
 MAX_SPLITS = 256
 
+_NUMERIC = re.compile(r"\d[\d.,\s]*([eE][+-]?\d+)?")
+
 State = tuple[int, int]
 Sites = NDArray[np.int64]
 """Rows of position, reference reads and alternative reads, sorted by position."""
 
 
+def is_numeric(cell: str) -> bool:
+    return bool(_NUMERIC.fullmatch(cell))
+
+
 def detect_snps(file: InputFile) -> bool:
-    rows = [cells for cells in map(file.fields, file.head[:10]) if len(cells) > 1 and cells[1].isdecimal()]
-    return bool(rows) and len(rows[0]) in SNP_WIDTHS and all(map(str.isdecimal, rows[0][1:]))
+    rows = [cells for cells in map(file.fields, file.head[:10]) if len(cells) > 1 and is_numeric(cells[1])]
+    return bool(rows) and len(rows[0]) in SNP_WIDTHS and all(map(is_numeric, rows[0][1:]))
 
 
 def numeric_rows(file: InputFile, is_data: slice) -> Iterator[list[str]]:
@@ -34,7 +41,7 @@ def numeric_rows(file: InputFile, is_data: slice) -> Iterator[list[str]]:
     has_begun = False
     for line in file.lines():
         cells = file.fields(line)
-        if not line.lstrip('"').startswith("#") and (has_begun or any(map(str.isdecimal, cells[is_data]))):
+        if not line.lstrip('"').startswith("#") and (has_begun or any(map(is_numeric, cells[is_data]))):
             has_begun = True
             yield cells
 
@@ -48,6 +55,11 @@ def heterozygous_sites(tumour: InputFile, normal: InputFile) -> dict[str, Sites]
         share = alt / np.maximum(ref + alt, 1)
         is_heterozygous = (ref + alt >= MIN_NORMAL_DEPTH) & (share >= HETEROZYGOUS[0]) & (share <= HETEROZYGOUS[1])
         sites[chromosome] = counts[np.isin(counts[:, 0], position[is_heterozygous]) & counts[:, 1:].any(axis=1)]
+    if not any(map(len, sites.values())):
+        raise tumour.error(
+            f"none of its sites is heterozygous in {normal.path}",
+            remedy="Give both files for the same sites, as chromosome, position, ref and alt, or leave them out",
+        )
     return sites
 
 

@@ -13,11 +13,12 @@ from ppmdp_formats._theta_alleles import (
     detect_snps,
     even_split,
     heterozygous_sites,
+    is_numeric,
     likeliest_split,
     numeric_rows,
 )
 
-INTERVAL_WIDTHS = (6, 7, 8)
+INTERVAL_WIDTH = 6
 INTERVAL_SUFFIXES = (".n3.withBounds", ".n2.withBounds", ".withBounds", ".intervals", ".input", ".interval_count")
 NO_ESTIMATE = "X"
 READ_SHARE_SLACK = 0.05
@@ -51,8 +52,9 @@ def detect(file: InputFile) -> bool:
 
 
 def detect_intervals(file: InputFile) -> bool:
-    rows = [cells for cells in map(file.fields, file.head[:10]) if len(cells) > 2 and cells[2].isdecimal()]
-    return bool(rows) and len(rows[0]) in INTERVAL_WIDTHS and all(map(str.isdecimal, rows[0][2:6]))
+    rows = [cells for cells in map(file.fields, file.head[:10]) if len(cells) > 2 and is_numeric(cells[2])]
+    fits = bool(rows) and len(rows[0]) >= INTERVAL_WIDTH and all(map(is_numeric, rows[0][2:INTERVAL_WIDTH]))
+    return fits and not detect_snps(file)
 
 
 def detect_companion(file: InputFile) -> bool:
@@ -111,7 +113,7 @@ def _fit(file: InputFile, cells: list[str]) -> Fit:
 def _intervals(file: InputFile) -> list[Interval]:
     intervals = []
     for cells in numeric_rows(file, slice(2, 6)):
-        if len(cells) < INTERVAL_WIDTHS[0]:
+        if len(cells) < INTERVAL_WIDTH:
             raise file.error(
                 f"the row has {len(cells)} cells", remedy="Write id, chromosome, start, end, tumour and normal reads"
             )

@@ -157,3 +157,13 @@ def test_fractions_above_the_purity_are_pointed_out(write, loci):
 def test_a_misspelt_sample_does_not_lose_its_calls_unseen(write, loci):
     with pytest.raises(InputError, match="'S' and 's' look like one"):
         read(loci("1:5", "2:5"), write("calls", PLAIN, "S 1 1 9 2 1 0.9", "s 2 1 9 2 1 0.9"))
+
+
+def test_theta_companions_as_r_writes_them(theta, write, loci):
+    intervals = write("other.txt", "a 1 1 1e+03 9 100.0 X X note", "b 2 1 1,000 9 0", "c 23 1 1e+03 9 300")
+    assert read(loci("1:1000"), theta, intervals).account.files[-1] == str(intervals)
+
+
+def test_theta_refuses_snp_counts_that_share_no_heterozygous_site(theta, write, loci):
+    with pytest.raises(InputError, match="none of its sites is heterozygous"):
+        read(loci("1:5"), theta, write("tumor.txt", "1 7 30 30"), write("normal.txt", "1 8 30 30"))
