@@ -12,7 +12,7 @@ from ppmdp_ete import __version__
 from ppmdp_ete.errors import PpmdpError
 
 COMMANDS = ("solve", "convert", "export", "cohort", "simulate", "compare", "study", "plugins")
-BAD_INPUT = 2
+BAD_INPUT, INTERRUPTED = 2, 130
 
 
 class Commands(click.Group):
@@ -31,6 +31,9 @@ class Commands(click.Group):
             # The reader, such as `head`, has what it wants. Python would complain again when it flushes at exit.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             ctx.exit(0)
+        except KeyboardInterrupt:
+            click.echo("interrupted", err=True)
+            ctx.exit(INTERRUPTED)
         except (PpmdpError, OSError) as error:
             click.echo(f"error: {error}", err=True)
             ctx.exit(BAD_INPUT)

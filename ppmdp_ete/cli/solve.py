@@ -11,8 +11,6 @@ from ppmdp_ete.cli.model_options import model_options
 from ppmdp_ete.cli.search_options import dask_client, search_options, show_messages
 from ppmdp_ete.errors import InputError
 
-INTERRUPTED = 130
-
 
 @click.command("solve", short_help="Find the trees that explain one tumour.")
 @click.option(
@@ -39,10 +37,11 @@ def command(output: Path, scheduler: str | None, quiet: bool, **options: Any) ->
     with dask_client(scheduler) as client, catching_interrupts() as interrupted:
         result = solve(observations, checkpoint=output, client=client, progress=not quiet, **options)
         paths = result.save(output)
-        status = INTERRUPTED if interrupted.is_set() else 0
+        was_interrupted = interrupted.is_set()
     if not quiet:
         click.echo("\n".join([*closing_lines(result), "", *(f"Wrote {path}" for path in paths)]))
-    raise click.exceptions.Exit(status)
+    if was_interrupted:
+        raise KeyboardInterrupt
 
 
 def check_writable(folder: Path) -> None:

@@ -11,7 +11,7 @@ from ppmdp_ete.search.plan import Plan
 from ppmdp_ete.search.units import CALL_STEPS
 from ppmdp_ete.space import CharacterSet, Trees
 
-EXACT_TEST_STEPS = 20_000
+EXACT_TEST_STEPS = 5000
 
 
 def is_filtered(problem: Problem, options: Options) -> bool:

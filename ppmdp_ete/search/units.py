@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete.arrays import Floats, Ints, Records
 from ppmdp_ete.search.kernel.explore import Stack, explore
 from ppmdp_ete.search.kernel.harvest import COUNT, Harvest
 from ppmdp_ete.search.kernel.layout import (
@@ -30,8 +30,8 @@ CALL_STEPS = 20_000
 class Unit:
     """The kernel's stack without its windows: by depth, a partial tree and the ways still to try on it."""
 
-    frames: Array
-    rows: Array
+    frames: Records
+    rows: Records
 
     @classmethod
     def whole(cls, query: Query, path: int = 0) -> Unit:

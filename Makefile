@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark
+
+demo: .venv/installed
+	$(BIN)/ppmdp solve formats/examples/tumour.vcf formats/examples/theta/* -o demo
+
+test: .venv/installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# DATA is a folder of third-party inputs; docs/performance.md says which.
+benchmark: .venv/installed
+	$(BIN)/python -m benchmarks $(if $(DATA),--data $(DATA))
+
+.venv/installed: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+# PyQt5 has no wheel for some machines. The tests that need it then skip.
+.venv/installed-dev: .venv/installed
+	$(BIN)/pip install --quiet --editable '.[dev,dask]'
+	-$(BIN)/pip install --quiet --only-binary :all: PyQt5
+	touch $@

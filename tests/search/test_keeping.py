@@ -1,0 +1,59 @@
+"""When there are more trees than are kept."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+from scipy.stats import chisquare
+
+from ppmdp_ete import solve
+from ppmdp_ete.search import neighbours, stream
+from ppmdp_ete.space import Trees, representativeness, support_matrix
+
+
+def everything(result):
+    record = result._record
+    return Trees.of(record.problem, list(stream(record.problem, record.space.character_sets, record.options)))
+
+
+@pytest.mark.parametrize("name", ["exact_n5_m2", "conflict_n8_m6_x1000", "shared_noisy_n6_m5_x500"])
+@pytest.mark.parametrize("climbs", [0, 60])
+def test_the_best_of_all_trees_come_first(name, climbs, case, short_slices, monkeypatch):
+    monkeypatch.setattr("ppmdp_ete.search.climbing.EXPANSIONS", climbs)
+    result = solve(case(name), keep=50)
+    space = result._record.space
+    shares = support_matrix(space.edges, space.count, len(result._record.problem.events))
+    best = np.sort(representativeness(everything(result), shares))[::-1][:10]
+    assert [solution.representativeness for solution in result[:10]] == pytest.approx(best)
+    assert len({tree.key for tree in space.trees}) == 50
+
+
+@pytest.mark.parametrize(("count", "seeds"), [("exact", 150), ("estimate", 30)])
+def test_every_tree_has_the_same_chance_to_be_sampled(count, seeds, case):
+    drawn = Counter()
+    for seed in range(seeds):
+        space = solve(case("noisy_n3_m2_x50"), keep=20, seed=seed, count=count)._record.space
+        drawn.update(space.trees[row].key for row in space.sampled[:16])
+    assert len(drawn) == 69
+    assert chisquare(list(drawn.values())).pvalue > 0.001
+
+
+@pytest.mark.parametrize("name", ["noisy_n4_m5_x50", "shared_noisy_n6_m5_x500"])
+def test_neighbours_are_the_solutions_that_differ_in_one_vertex(name, case):
+    result = solve(case(name))
+    problem, trees = result._record.problem, everything(result)
+
+    def without_each_vertex(tree):
+        for event in tree.preorder()[1:]:
+            parents = np.where(tree.parents == event, tree.parents[event], tree.parents)
+            parents[event] = -2
+            owner = problem.events[event].owner
+            choices = [
+                choice for one, choice in zip(problem.characters, tree.choices, strict=True) if one.name != owner
+            ]
+            yield parents.tobytes(), tuple(tree.choices if problem.events[event].shared else choices)
+
+    remains = {tree.key: set(without_each_vertex(tree)) for tree in trees}
+    for tree in trees.take(slice(None, None, 40)):
+        expected = {key for key, other in remains.items() if other & remains[tree.key]} - {tree.key}
+        assert sorted(near.key for near in neighbours(problem, tree)) == sorted(expected)
