@@ -62,11 +62,24 @@ _OPTIONS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
 }
 
 
-def input_options(command: Command) -> Command:
-    """Add `INPUT...` and the input options to a command. `read_input` takes them out of its keyword arguments."""
+def reading_options(command: Command) -> Command:
+    """Add the input options, without `INPUT...`, to a command."""
     for name, (flags, settings) in reversed(_OPTIONS.items()):
         command = click.option(*flags, name, **settings)(command)
-    return click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")(command)
+    return command
+
+
+def take_reading_options(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Remove what `reading_options` added, and return those that were given as keywords of `read`."""
+    options = {name: value for name in _OPTIONS if (value := arguments.pop(name, None)) not in (None, ())}
+    if "include" in options:
+        options["include"] = [kind.strip().lower() for kinds in options["include"] for kind in kinds.split(",")]
+    return options
+
+
+def input_options(command: Command) -> Command:
+    """Add `INPUT...` and the input options to a command. `read_input` takes them out of its keyword arguments."""
+    return click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")(reading_options(command))
 
 
 def read_input(arguments: dict[str, Any]) -> Observations:
@@ -74,12 +87,10 @@ def read_input(arguments: dict[str, Any]) -> Observations:
     from ppmdp_ete.reading import read
 
     inputs = [str(item) for item in arguments.pop("inputs")]
-    options = {name: value for name in _OPTIONS if (value := arguments.pop(name, None)) not in (None, ())}
+    options = take_reading_options(arguments)
     if "purity" in options:
         # In `--purity 0.8 0.7`, the values after the first arrive as inputs.
         more = [item for item in inputs if _PURITY_VALUE.fullmatch(item) and not Path(item).is_file()]
         options["purity"] = [*options["purity"], *more]
         inputs = [item for item in inputs if item not in more]
-    if "include" in options:
-        options["include"] = [kind.strip().lower() for kinds in options["include"] for kind in kinds.split(",")]
     return read(*("/dev/stdin" if item == "-" else item for item in inputs), **options)
