@@ -25,7 +25,7 @@ def _ranking(ranking: Ranking) -> Iterator[str]:
     elif ranking.scored and not ranking.complete:
         yield (
             f"Not every tree was scored: a search for the likeliest scored {ranking.scored:,}. A likelier tree may "
-            "exist, and support weighted by likelihood is an estimate."
+            "exist, and support weighted by likelihood is an estimate that can overstate certainty."
         )
 
 

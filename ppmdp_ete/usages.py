@@ -41,7 +41,9 @@ def closest_frequencies(problem: Problem, tree: Tree) -> Floats:
     if problem.needs_exact_test:
         from ppmdp_ete.search.exact_test import exact_frequencies
 
-        return exact_frequencies(problem, tree)
+        if (exact := exact_frequencies(problem, tree)) is None:
+            raise ValueError("the tree has no valid usages")
+        return exact
     terms = np.zeros((4, len(problem.events) + 1, len(problem.samples)))
     for character, choice in zip(problem.characters, tree.choices.tolist(), strict=True):
         if choice != ABSENT:
@@ -116,7 +118,7 @@ def _vertex_curve(below: Floats, low: float, high: float, target: float, weight:
 def _add_curves(first: Floats, second: Floats, out: Floats) -> int:
     """Write the sum of two curves, from price 0 on, and return its number of points."""
     price, size = 0.0, 0
-    i = j = np.int64(0)
+    i = j = 0
     while price < np.inf:
         i, j = _skip_to(first, i, price), _skip_to(second, j, price)
         out[size, PRICE], out[size, DEMAND] = price, _demand(first, i, price) + _demand(second, j, price)

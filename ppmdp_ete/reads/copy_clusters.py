@@ -42,7 +42,7 @@ def cluster_copy_events(explanations: Explanations, centres: Floats, errors: Flo
     """`centres` and `errors` are those of the SNVs' clusters. Each segment takes the copy tree that agrees best."""
     segments = _altered_segments(explanations)
     distances = [segment.distances(centres, errors) for segment in segments]
-    extra = _further_centres(segments, [np.isfinite(distance).any(axis=1) for distance in distances])
+    extra = _further_centres(segments, [np.isfinite(distance.min(axis=1)) for distance in distances])
     extra = extra.reshape(-1, centres.shape[1])
 
     sizes = np.zeros(len(centres) + len(extra), np.int64)

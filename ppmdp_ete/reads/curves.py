@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
+from ppmdp_ete.arrays import Flags, Floats
 from ppmdp_ete.frequencies import SnvGeometry
 from ppmdp_ete.observations import Observations
 from ppmdp_ete.problem import Candidate, Problem
@@ -58,19 +58,20 @@ def cluster_curves(problem: Problem, mixture: Mixture) -> Curves:
 
 def _curves(
     problem: Problem,
-    has_reads: np.ndarray,
+    has_reads: Flags,
     of_reads: Callable[[int, Candidate, Floats], Floats],
     absent: Floats,
     constant: float,
 ) -> Curves:
     known: dict[object, int] = {}
-    entries, first_entry, events, bounds, knots = [], [0], [], [], []
+    entries: list[int] = []
+    first_entry, events, bounds, knots = [0], [], [], []
     for number, character in enumerate(problem.characters):
         for candidate in character.candidates:
             for row, event in enumerate(candidate.events):
                 key = len(entries) if has_reads[event] else (event, candidate.observed[row].tobytes())
                 if key not in known:
-                    known[key] = len(events)
+                    known[key] = len(known)
                     function = (
                         partial(of_reads, number, candidate) if has_reads[event] else partial(_of_call, candidate, row)
                     )
@@ -82,8 +83,10 @@ def _curves(
             first_entry.append(len(entries))
     samples = len(problem.samples)
     return Curves(
-        np.cumsum([0, *(len(character.candidates) for character in problem.characters)]),
-        *(np.array(numbers, np.int64) for numbers in (first_entry, entries, events)),
+        first_candidate=np.cumsum([0, *(len(character.candidates) for character in problem.characters)]),
+        first_entry=np.array(first_entry, np.int64),
+        entries=np.array(entries, np.int64),
+        event=np.array(events, np.int64),
         bounds=np.array(bounds).reshape(-1, samples, 3),
         knots=np.array(knots).reshape(-1, samples, KNOTS, 2),
         absent=absent,

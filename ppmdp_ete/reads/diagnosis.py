@@ -18,6 +18,7 @@ from ppmdp_ete.space import ABSENT
 POOR_SHARE = 0.05
 # Sequencing alone seldom gives more.
 HIGH_OVERDISPERSION = 0.02
+MANY_GAPS = 0.1
 
 
 def nothing_usable(explanations: Explanations) -> InputError:
@@ -57,7 +58,12 @@ def notes(record: Record, explanations: Explanations, placed: Placed) -> tuple[s
     """What is wrong with the fit, if anything."""
     if not len(record.space.trees):
         return ()
-    return (*_poor_fits(record, explanations, placed), *_noise(record, placed), *_loose_segments(explanations, placed))
+    return (
+        *_poor_fits(record, explanations, placed),
+        *_noise(record, placed),
+        *_loose_segments(explanations, placed),
+        *_gaps(record.observations),
+    )
 
 
 def _poor(placed: Placed) -> Flags:
@@ -135,6 +141,14 @@ def _noise(record: Record, placed: Placed) -> Iterator[str]:
         f"The fitted overdispersion, {record.reads.overdispersion:.2g}, is high: VAFs scatter more than sequencing "
         f"explains{culprit}. A wrong --purity or missing --copy-number is the usual cause, and clones may be merged."
     )
+
+
+def _gaps(observations: Observations) -> Iterator[str]:
+    if (share := (observations.ref + observations.alt == 0).mean()) > MANY_GAPS:
+        yield (
+            f"{share:.0%} of the counts are missing, which is taken as unknown and not as absence. If SNVs were called "
+            "in each sample alone, branches may be merged and support overstated: count every SNV in every sample."
+        )
 
 
 def _loose_segments(explanations: Explanations, placed: Placed) -> Iterator[str]:

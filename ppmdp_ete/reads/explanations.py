@@ -95,24 +95,26 @@ class Explanations:
     """The state trees of every segment, and the reads of every SNV that has a state tree and a read.
 
     Attributes:
-        trees: By segment index, for the segments that have state trees.
+        trees: By segment index, for the segments that hold one of those SNVs.
         unusable: By character index, the reason that an SNV is not among `reads`.
     """
 
     def __init__(self, observations: Observations, options: Options, *, need_variant_reads: bool = True) -> None:
         self.observations = observations
         self.capacity = root_capacity(observations)
-        self.trees, faults = _segment_trees(observations, options)
+        trees, faults = _segment_trees(observations, options)
         self.unusable = {i: faults[s] for i, s in enumerate(observations.segment_of.tolist()) if s in faults}
         for snv in np.flatnonzero(~observations.alt.any(axis=1) & need_variant_reads).tolist():
             self.unusable.setdefault(snv, "it has no variant read in any sample")
+        in_use = set(np.delete(observations.segment_of, list(self.unusable)).tolist())
+        self.trees = {index: trees[index] for index in sorted(in_use)}
 
     @cached_property
     def reads(self) -> Reads:
         observations = self.observations
         mixtures: dict[object, int] = {}
         mixture_of = np.zeros(len(observations.segments), np.int64)
-        parts = []
+        parts: list[Table] = []
         for index, trees in self.trees.items():
             segment = observations.segments[index]
             key = (segment.copy_states, segment.proportions.round(9).tobytes(), segment.error)

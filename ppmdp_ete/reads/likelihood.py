@@ -68,8 +68,8 @@ class TreeFitter:
     def _reserve(self, vertices: int) -> None:
         if vertices > self._vertices:
             self._vertices, self._workspace = vertices, workspace(vertices)
-            by_event, by_vertex = np.empty((2, len(self._frequencies) + 1), np.int64), np.empty((3, vertices), np.int64)
-            self._scratch = _Scratch(*by_event, *by_vertex, np.empty((4, vertices)), np.empty((2, vertices)))
+            numbers = (np.empty(size, np.int64) for size in [len(self._frequencies) + 1] * 2 + [vertices] * 3)
+            self._scratch = _Scratch._make([*numbers, np.empty((4, vertices)), np.empty((2, vertices))])
 
 
 @compiled

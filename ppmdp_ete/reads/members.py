@@ -56,7 +56,7 @@ class Members:
         for name, segment, event, tree in zip(observations.characters, *columns, strict=True):
             if event != ABSENT:
                 self._groups[segment][event, tree].append(name)
-        pools = defaultdict(list)
+        pools: defaultdict[object, list[StateTree]] = defaultdict(list)
         self._rows = []
         for state_tree in placing.state_trees:
             copies = [state[:2] for state in cast(Triples, state_tree.states)]

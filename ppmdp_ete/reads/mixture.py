@@ -236,7 +236,7 @@ def _golden_section(function: Callable[[float], float], low: float, high: float)
             high, inner, value = inner, probe, probed
         else:
             low, high = high, probe
-    return inner
+    return float(inner)
 
 
 def _trigamma(x: Floats) -> Floats:

@@ -9,7 +9,7 @@ from ppmdp_ete.observations import Observations
 from ppmdp_ete.options import Options
 from ppmdp_ete.reads import diagnosis
 from ppmdp_ete.reads.cluster_problem import cluster_problem
-from ppmdp_ete.reads.clustering import find_clusters
+from ppmdp_ete.reads.clustering import MAX_CLUSTERS, find_clusters
 from ppmdp_ete.reads.curves import cluster_curves, snv_curves
 from ppmdp_ete.reads.explanations import Explanations
 from ppmdp_ete.reads.intervals import vaf_intervals
@@ -48,6 +48,10 @@ def _on_clusters(explanations: Explanations, options: Options, runtime: Runtime)
     notes = list(diagnosis.understated_purity(explanations.observations, mixture.clusters.centres, problem.capacity))
     if cut_short := runtime.stop_reason():
         notes.append(f"Clustering was cut short by {cut_short}, so clusters may be too few.")
+    if len(mixture) == MAX_CLUSTERS and not clustering.given:
+        notes.append(
+            f"Clustering reached its limit of {MAX_CLUSTERS} clusters. Finer ones can be given with --clusters."
+        )
     space = search(problem, on_clusters, runtime)
     record = Record(__version__, on_clusters, explanations.observations, problem, space, (), notes=tuple(notes))
     record = _ranked(record, explanations, cluster_curves(problem, mixture), mixture.model, clustering, runtime)

@@ -126,7 +126,7 @@ class _Placer:
         trees = self.explanations.trees[index]
         if len(trees.copy_states) > 1:
             fixed = self._fixed_layout(index)
-            trials = [(*self._under(index, rows, layout), layout) for layout in fixed or self._layouts(index)]
+            trials = [trial for layout in fixed or self._layouts(index) if (trial := self._under(index, rows, layout))]
             if trials:
                 _, spots, layout = max(trials, key=lambda trial: trial[0])
                 if fixed or not self._spoils(rows, spots):
@@ -152,14 +152,14 @@ class _Placer:
         distances = mismatch(trees.event_frequencies(segment), variance, self.centres, self.errors)
         return layouts(trees, distances, self.ancestry)
 
-    def _under(self, index: int, rows: Ints, layout: Layout) -> tuple[float, _Spots]:
-        """The log of a layout's probability, up to a constant, and where it puts the SNVs."""
+    def _under(self, index: int, rows: Ints, layout: Layout) -> tuple[float, _Spots, Layout] | None:
+        """The log of a layout's probability, up to a constant, and where it puts the SNVs; None if nowhere."""
         segment, trees = self.observations.segments[index], self.explanations.trees[index]
         geometry = trees.geometry(segment)
         surplus = (geometry.inherited - geometry.least).round(9) + 0.0
         vertex, tree = _distinct_options(trees, surplus, layout, self.ancestry)
-        if not len(vertex) or not len(rows):
-            return -layout.distance / 2, _Spots(*(column[rows] for column in self.spots))
+        if not len(vertex):
+            return None
         vaf = (self.centres[vertex] + surplus[tree]) / np.maximum(geometry.copies, 1e-6)
         joint = self._log_likelihoods(rows, vaf) + self._log_priors(vertex, surplus[tree]) + self.bonus[rows][:, vertex]
         totals = np.logaddexp(log_sum(joint), self.free.background[rows])
@@ -171,7 +171,7 @@ class _Placer:
         best = vertex[firsts][by_vertex.argmax(axis=1)]
         option = np.where(vertex == best[:, None], joint, -np.inf).argmax(axis=1)
         spots = _Spots(best, tree[option], np.exp(by_vertex.max(axis=1) - totals), vaf[option])
-        return float(totals.sum()) - layout.distance / 2, spots
+        return float(totals.sum()) - layout.distance / 2, spots, layout
 
     def _own_vertices(self, rows: Ints) -> list[int | None]:
         """For each SNV that is itself a vertex, that vertex."""

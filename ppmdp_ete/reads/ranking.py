@@ -18,6 +18,8 @@ from ppmdp_ete.space import ABSENT, ROOT, Space, Tree, Trees, representativeness
 # Effort is counted in trees times vertices times samples, so that a run is repeatable.
 EFFORT = 8_000_000
 MOST_SCORED, LEAST_SCORED = 50_000, 2_000
+# And for listing neighbours, in trees times vertices.
+LISTING_EFFORT = 6_000_000
 CLIMBS = 4
 WALK_STEPS, WALK_MOVES = 40_000, 1_500
 # Log-likelihoods that agree to this many decimals are tied.
@@ -108,25 +110,38 @@ class _Explorer:
         self.options = options
         self.rng = np.random.default_rng(options.seed)
         self.runtime = runtime
+        self.listed = 0
+        self.limits = (0, 0)
         self.around = lru_cache(maxsize=128)(self._neighbours)
 
     def explore(self) -> Ints | None:
         """Climb from the best trees, then walk. Returns the trees visited, which sample the likelihood, if any."""
-        limit = len(self.scored) + self.scored.budget
+        self._allow(1)
         for start in self.scored.order()[:CLIMBS].tolist():
-            self._climb(start, limit)
-        visits = np.array(
-            list(self._walk(int(self.scored.order()[0]), len(self.scored) + self.scored.budget)), np.int64
-        )
-        self._climb(int(self.scored.order()[0]), len(self.scored) + self.scored.budget // 2)
+            self._climb(start)
+        self._allow(1)
+        visits = np.array(list(self._walk(int(self.scored.order()[0]))), np.int64)
+        self._allow(0.5)
+        self._climb(int(self.scored.order()[0]))
         return None if self.runtime.expired or not len(visits) else visits
 
     def _neighbours(self, number: int) -> Trees:
-        return neighbours(self.scored.problem, self.scored.trees[number], self.options)
+        tree = self.scored.trees[number]
+        found = neighbours(self.scored.problem, tree, self.options)
+        self.listed += len(found) * int((tree.parents != ABSENT).sum())
+        return found
 
-    def _climb(self, number: int, limit: int) -> None:
+    def _allow(self, share: float) -> None:
+        """Start a stage that may use this share of a budget."""
+        self.limits = len(self.scored) + int(share * self.scored.budget), self.listed + int(share * LISTING_EFFORT)
+
+    @property
+    def _spent(self) -> bool:
+        return len(self.scored) >= self.limits[0] or self.listed >= self.limits[1] or self.runtime.expired
+
+    def _climb(self, number: int) -> None:
         merit = self.scored.merits.__getitem__
-        while len(self.scored) < limit and not self.runtime.expired:
+        while not self._spent:
             around = self.around(number)
             tried = around.take(self.rng.permutation(len(around))[: self.scored.budget // 8])
             best = max([number, *self.scored.add(tried)], key=merit)
@@ -134,12 +149,11 @@ class _Explorer:
                 break
             number = best
 
-    def _walk(self, number: int, limit: int) -> Iterator[int]:
+    def _walk(self, number: int) -> Iterator[int]:
         """Metropolis-Hastings. A move must pass the likelihood's test before its own neighbours are listed."""
         values, moves = self.scored.values, 0
         for pick, first, second in self.rng.random((WALK_STEPS, 3)).tolist():
-            around = self.around(number)
-            if moves == WALK_MOVES or len(self.scored) >= limit or not len(around) or self.runtime.expired:
+            if moves == WALK_MOVES or self._spent or not len(around := self.around(number)):
                 break
             row = int(pick * len(around))
             (proposed,) = self.scored.add(around.take(slice(row, row + 1)))

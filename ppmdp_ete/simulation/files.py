@@ -105,7 +105,7 @@ def _clone(node: dict[str, Any]) -> Clone:
     snvs = node.get("snvs", [])
     if not isinstance(snvs, list):
         raise TypeError("`snvs` must be a list")
-    pairs = tuple((str(event["character"]), tuple(map(int, event["state"]))) for event in node.get("events", ()))
+    pairs: Any = tuple((str(event["character"]), tuple(map(int, event["state"]))) for event in node.get("events", ()))
     parent = None if node["parent"] is None else str(node["parent"])
     members = tuple(Event(str(name), "present", "snv") for name in snvs)
-    return Clone(str(node["id"]), parent, None, pairs, (), (), members=members)  # type: ignore[arg-type]
+    return Clone(str(node["id"]), parent, None, pairs, (), (), members=members)

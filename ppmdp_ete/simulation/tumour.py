@@ -122,7 +122,7 @@ def _hosts(rng: np.random.Generator, clones: int, rank: float, subclonal: float,
     """The clones in which a segment changes. `rank` is its place among the segments, from 0 to 1."""
     if rank >= subclonal:
         return [1] if rank < subclonal + clonal else []
-    return (rng.permutation(clones - 1)[: 1 + (rng.random() < SECOND_EVENT_CHANCE)] + 2).tolist()  # type: ignore[no-any-return]
+    return [int(clone) + 2 for clone in rng.permutation(clones - 1)[: 1 + (rng.random() < SECOND_EVENT_CHANCE)]]
 
 
 def _genome(rng: np.random.Generator, parents: list[int], hosts: list[int]) -> list[Copies]:

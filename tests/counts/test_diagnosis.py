@@ -54,6 +54,10 @@ def test_events_that_fit_no_clone_are_reported_and_left_off_the_tree(counted):
     assert result.placements[-1].good_fit
 
 
+def test_many_missing_counts_are_pointed_out(counted):
+    assert "50% of the counts are missing" in notes(counted([[0.4, 0], [0, 0.4]] * 8, depth=[[90, 0], [0, 90]] * 8))
+
+
 def test_snvs_that_no_model_covers_are_listed(tumour):
     result = solve(tumour.observations, models=["snv"])
     assert len(result.left_out) >= 120 and result.summary()["characters_in_tree"] == 200 - len(result.left_out)
