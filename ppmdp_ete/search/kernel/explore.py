@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ppmdp_ete.jit import inlined, kernel
+from ppmdp_ete.search.kernel.compiler import inlined, kernel
 from ppmdp_ete.search.kernel.harvest import (
     BEST,
     COUNT,
@@ -16,6 +16,8 @@ from ppmdp_ete.search.kernel.harvest import (
 from ppmdp_ete.search.kernel.layout import ENDLESS, NONE, WINDOW, Array, Query, Record, Tables, Work
 from ppmdp_ete.search.kernel.rows import insert, survey
 from ppmdp_ete.search.kernel.ways import Listing, list_ways, slot_options
+
+UNCHOSEN_LEVELS = 4
 
 
 class Stack(NamedTuple):
@@ -39,7 +41,7 @@ def explore(tables: Tables, query: Query, work: Work, stack: Stack, harvest: Har
         elif meter.steps >= steps or meter.found >= harvest.quota or meter.stuck:
             return False
         elif frame.cursor < frame.listed:
-            _descend(stack, depth)
+            _descend(stack, depth, len(query.slots) - depth)
             depth += 1
         else:
             _expand(tables, query, work, stack, harvest, depth)
@@ -47,11 +49,13 @@ def explore(tables: Tables, query: Query, work: Work, stack: Stack, harvest: Har
 
 
 @inlined
-def _descend(stack: Stack, depth: int) -> None:
+def _descend(stack: Stack, depth: int, unfilled: int) -> None:
     frame, child = stack.frames[depth], stack.frames[depth + 1]
     insert(stack.rows[depth], stack.ways[depth, frame.cursor - frame.first], stack.rows[depth + 1])
     child.path = extended_path(frame.path, frame.cursor)
-    child.slot = NONE
+    # Near the leaves, choosing a slot costs more than it saves, so a tree follows the choice of its elder sibling.
+    if unfilled > UNCHOSEN_LEVELS or frame.cursor == frame.first:
+        child.slot = NONE
     child.cursor = child.listed = 0
     child.stop = ENDLESS
     frame.cursor += 1
@@ -81,7 +85,7 @@ def _expand(tables: Tables, query: Query, work: Work, stack: Stack, harvest: Har
 
 @inlined
 def _choose_slot(tables: Tables, query: Query, work: Work, stack: Stack, depth: int) -> int:
-    """The open slot with the fewest ways for its urgency. One with none ends the branch at once."""
+    """The open slot with the fewest ways for its urgency. One that leaves no choice is taken at once."""
     row = stack.rows[depth]
     best, least = NONE, float(ENDLESS)
     for slot in query.slots:
@@ -92,7 +96,7 @@ def _choose_slot(tables: Tables, query: Query, work: Work, stack: Stack, depth: 
         enough = int(min(least * stack.urgency[slot] + 1, WINDOW))
         unwritten = Listing(stack.ways[depth], ENDLESS, enough)
         ways = list_ways(tables, query, work, row, slot_options(tables, work, row, slot), unwritten)
-        if ways == 0:
+        if ways <= 1 and ways < enough:
             return int(slot)
         if ways / stack.urgency[slot] < least:
             best, least = slot, ways / stack.urgency[slot]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ppmdp_ete.jit import inlined, kernel
+from ppmdp_ete.search.kernel.compiler import inlined, kernel
 from ppmdp_ete.search.kernel.layout import NONE, Array, Query, Span, Tables, Work
 from ppmdp_ete.search.kernel.rows import copy_row, insert, lift, locate, survey
 from ppmdp_ete.search.kernel.ways import Listing, list_ways, slot_options

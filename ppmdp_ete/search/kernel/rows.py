@@ -1,6 +1,6 @@
 """Reading and editing partial trees."""
 
-from ppmdp_ete.jit import inlined
+from ppmdp_ete.search.kernel.compiler import inlined
 from ppmdp_ete.search.kernel.lanes import blocks, greater_of, lesser_of, load, minus, plus, store, zeros
 from ppmdp_ete.search.kernel.layout import NONE, WAY_ADOPTED, WAY_OPTION, WAY_PARENT, Array, Query, Tables, Work
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ppmdp_ete.jit import inlined
+from ppmdp_ete.search.kernel.compiler import inlined
 from ppmdp_ete.search.kernel.lanes import blocks, exceeds, load, plus, store, zeros
 from ppmdp_ete.search.kernel.layout import (
     MAX_LISTING_STEPS,
