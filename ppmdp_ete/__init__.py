@@ -1,7 +1,7 @@
 """Every evolutionary tree that explains a tumour's bulk sequencing, with SNVs and copy-number changes together.
 
-The public API is the names listed here and those of the subpackages `reading`, `trees`, `figures`, `paper` and
-`testing`. They are imported on first use, so that the command line starts at once.
+The public API is the names listed here and those of the subpackages `reading`, `trees`, `figures`, `paper`,
+`simulation` and `testing`. They are imported on first use, so that the command line starts at once.
 """
 
 from importlib import import_module

@@ -57,7 +57,7 @@ def read(path: Path, kind: type[Stored], check: Callable[[Any], None] = lambda f
 
     def array(entry: dict[str, Any], _: object) -> Any:
         descr = entry["dtype"]
-        dtype = descr_to_dtype(descr if isinstance(descr, str) else [tuple(field) for field in descr])
+        dtype = np.dtype(descr) if isinstance(descr, str) else descr_to_dtype([tuple(field) for field in descr])
         return np.frombuffer(blob, dtype, math.prod(entry["shape"]), entry["offset"]).reshape(entry["shape"])
 
     converter = cattrs.Converter(detailed_validation=False)

@@ -15,6 +15,8 @@ from ppmdp_ete.problem import MAX_CHARACTERS, Candidate, Character, Event, LeftO
 from ppmdp_ete.proposals import StateTreeProposer, TooComplex
 from ppmdp_ete.state_tree import StateTree
 
+NO_FIT = "no state tree is compatible"
+
 
 class VafIntervals(NamedTuple):
     """By character and sample. A cell with no information has the interval [0, 1] and infinite variance."""
@@ -70,11 +72,16 @@ def root_capacity(observations: Observations) -> Floats:
 def copy_event(segment: Segment, copy_state: CopyState) -> Event:
     """The shared event that creates a copy state, named by how it differs from the normal genome."""
     normal = segment.copy_states[0]
-    if sum(copy_state) < sum(normal):
-        kind = "deletion"
-    else:
+    kind = "deletion"
+    if sum(copy_state) >= sum(normal):
         kind = "loh" if min(copy_state) == 0 < min(normal) else "gain"
     return Event(segment.name, (*copy_state, 0), kind, shared=True)
+
+
+def _sum_miss(tree: StateTree) -> Floats:
+    """By sample, how far the frequencies of own states are from being able to sum to 1."""
+    miss: Floats = np.maximum(np.array(tree.low).sum(axis=0) - 1, 1 - np.array(tree.high).sum(axis=0))
+    return miss
 
 
 class CandidateBuilder:
@@ -97,15 +104,15 @@ class CandidateBuilder:
         own_trees = [tree for tree in trees if tree.low is not None]
         if not snv_trees and not own_trees:
             raise Incompatible(self._not_covered(segment, is_snv))
-        found: list[Candidate] = []
-        reasons = []
-        for build in (lambda: self._snv_candidates(name, segment, snv_trees, vaf), lambda: self._own(name, own_trees)):
-            try:
-                found += build()
-            except Incompatible as reason:
-                reasons.append(str(reason))
+        found = self._own_candidates(name, own_trees)
+        try:
+            found += self._snv_candidates(name, segment, snv_trees, vaf)
+        except Incompatible:
+            if not found:
+                raise
         if not found:
-            raise Incompatible("no state tree is compatible: " + "; ".join(reasons))
+            sample = self.samples[_sum_miss(own_trees[0]).argmax()]
+            raise Incompatible(f"{NO_FIT}: in sample {sample} the frequencies of its states cannot sum to 1")
         return self._within_purity(found)
 
     def _not_covered(self, segment: Segment, is_snv: bool) -> str:
@@ -157,18 +164,15 @@ class CandidateBuilder:
         else:
             cause = f"the VAF's upper bound {vaf.high[sample]:.4g} is below {least:.4g}, the least"
         which = "its state tree" if len(miss) == 1 else f"the nearest of its {len(miss):,} state trees"
-        return f"in sample {self.samples[sample]} {cause} that {which} allows"
+        return f"{NO_FIT}: in sample {self.samples[sample]} {cause} that {which} allows"
 
-    def _own(self, name: str, trees: list[StateTree]) -> list[Candidate]:
+    def _own_candidates(self, name: str, trees: list[StateTree]) -> list[Candidate]:
         found = []
         for tree in trees:
-            miss = np.maximum(np.sum(np.array(tree.low), axis=0) - 1, 1 - np.sum(np.array(tree.high), axis=0))
-            if miss.max() <= self.tolerance:
+            if _sum_miss(tree).max() <= self.tolerance:
                 low, high = cumulative_bounds(tree)
                 events = self._numbered([Event(name, state, "other") for state in tree.states[1:]])
                 found.append(Candidate(tree, events, low, high, (low + high) / 2, np.ones_like(low)))
-        if trees and not found:
-            raise Incompatible(f"in sample {self.samples[miss.argmax()]} the frequencies of its states cannot sum to 1")
         return found
 
     def _within_purity(self, candidates: list[Candidate]) -> tuple[Candidate, ...]:
@@ -179,7 +183,7 @@ class CandidateBuilder:
             nearest = excess.max(axis=1).argmin()
             sample = excess[nearest].argmax()
             raise Incompatible(
-                f"no state tree is compatible: in sample {self.samples[sample]} it needs at least "
+                f"{NO_FIT}: in sample {self.samples[sample]} it needs at least "
                 f"{needed[nearest, sample]:.4g} of all cells, and the purity allows {self.capacity[sample]:.4g}"
             )
         return tuple(candidates[index] for index in fitting)

@@ -102,7 +102,7 @@ def _failure(patient: Patient, error: BaseException) -> Outcome:
 def solve_cohort(
     patients: Sequence[Patient], folder: Path, reading: dict[str, Any], options: dict[str, Any], client: Any = None
 ) -> Iterator[Outcome]:
-    """Yield outcomes in order, until all are done or Ctrl-C. On Dask a patient is one task, on one thread by default."""
+    """Yield outcomes in order, until all are done or Ctrl-C. On Dask a patient is one task, on one thread."""
     if client is None:
         with catching_interrupts() as interrupted:
             for patient in patients:

@@ -92,7 +92,7 @@ class SnvGeometry:
 
 
 def _roles(tree: StateTree, segment: Segment) -> tuple[list[int], list[int], list[int]]:
-    """By copy state: its mutated copies and whether it lies below the SNV; whether the SNV has cells of its own there."""
+    """By copy state: its mutated copies, whether it lies below the SNV, and whether the SNV has its own cells there."""
     states, snv = cast(Triples, tree.states), snv_state(tree)
     mutated, below, origin = ([0] * len(segment.copy_states) for _ in range(3))
     origin[segment.copy_states.index(states[snv][:2])] = not tree.midway

@@ -97,9 +97,11 @@ class Conflicts:
         """The other conflicts."""
         self.founder, self.carrier = founder, carrier
 
-    def learn_pairs(self) -> None:
+    def learn_pairs(self, peaceful: int) -> None:
+        """`peaceful` is known to have a tree, so its own pairs need no test."""
         for first, second in combinations(range(len(self.rivals)), 2):
-            if not self.has_tree(1 << first | 1 << second):
+            pair = 1 << first | 1 << second
+            if pair & ~peaceful and not self.has_tree(pair):
                 self.rivals[first] |= 1 << second
                 self.rivals[second] |= 1 << first
 

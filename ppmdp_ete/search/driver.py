@@ -130,7 +130,10 @@ def _space(run: Run, selection: Selection, census: Census) -> Space:
 def _notes(run: Run, selection: Selection, census: Census, kept: int) -> Iterator[str]:
     if selection.cut_short:
         doubt = "Other sets of characters may have trees too" if selection.proven else "A tree may hold more characters"
-        yield f"The choice of characters was cut short by {selection.cut_short}. {doubt}; only the sets found are counted."
+        yield (
+            f"The choice of characters was cut short by {selection.cut_short}. {doubt}, and the count covers only the "
+            "sets that were found."
+        )
     if census.cut_short:
         yield (
             f"Counting was cut short by {census.cut_short}. The count is a lower bound, and the trees and their edge "

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ppmdp_ete.arrays import Floats
 from ppmdp_ete.options import Options
 from ppmdp_ete.search.filters import Filter
 from ppmdp_ete.search.kernel.harvest import FIND, LIST
@@ -62,16 +63,16 @@ def find_tree(plan: Plan, found: CharacterSet, options: Options, spend: Spend) -
 
 
 def _attempt(
-    plan: Plan, found: CharacterSet, query: Query, urgency: np.typing.NDArray[np.float64], allowance: int, spend: Spend
+    plan: Plan, found: CharacterSet, query: Query, urgency: Floats, allowance: int, spend: Spend
 ) -> tuple[Tree | None, bool]:
     unit = Unit.whole(query)
     while allowance > 0:
         steps = min(allowance, SLICE_STEPS)
         piece = run_slice(plan.tables, query, unit, goal=FIND, steps=steps, quota=1, urgency=urgency)
         sift = Filter(plan, found, maximal=False)
-        trees = sift(piece.rows) if len(piece.rows) else ()
+        trees = list(sift(piece.rows)) if len(piece.rows) else []
         spend(piece.steps + sift.steps)
-        if len(trees):
+        if trees:
             return trees[0], True
         if piece.stuck:
             raise Stuck

@@ -203,7 +203,8 @@ class _Builder:
         )
 
     def tables(self) -> Tables:
-        slots, branches = np.zeros(len(self.slots), SLOT), []
+        slots = np.zeros(len(self.slots), SLOT)
+        branches: list[int] = []
         ordered = [self.root]
         gates = {gate for gate, _ in self.slots}
         for slot, (gate, family) in enumerate(self.slots[1:], 1):

@@ -54,7 +54,7 @@ class Selection:
         else:
             self._check_required()
             self._grow_greedily()
-            self.conflicts.learn_pairs()
+            self.conflicts.learn_pairs(mask_of(next(iter(self._by_set)).characters) if self._by_set else 0)
             branches = list(self._branches())
             # Proving the weight first spares listing the ties of every lighter weight on the way.
             self._collect(branches, margin=1)

@@ -15,9 +15,9 @@ from ppmdp_ete.search.tally import Tally
 def client():
     distributed = pytest.importorskip("distributed", reason="Dask is not installed")
     settings = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster:
-        with distributed.Client(cluster, set_as_default=False) as client:
-            yield client
+    cluster = distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings)
+    with cluster, distributed.Client(cluster, set_as_default=False) as client:
+        yield client
 
 
 @pytest.mark.parametrize("options", [{}, {"count": "estimate", "max_steps": 10**7}])

@@ -46,7 +46,7 @@ def _sampling_key(path: np.uint64) -> int:
 
 @inlined
 def _claim_row(work: Work, harvest: Harvest, key: int) -> int:
-    found = work.meter[0].found
+    found: int = work.meter[0].found
     work.meter[0].found += 1
     harvest.keys[found] = key
     return found
