@@ -15,7 +15,7 @@ from ppmdp_ete.reads.explanations import Explanations
 from ppmdp_ete.reads.intervals import vaf_intervals
 from ppmdp_ete.reads.likelihood import TreeFitter
 from ppmdp_ete.reads.model import ReadModel
-from ppmdp_ete.reads.placement import place, unplaced
+from ppmdp_ete.reads.placement import Placer, unplaced
 from ppmdp_ete.reads.ranking import rank
 from ppmdp_ete.record import Clustering, Curves, ReadFit, Record
 from ppmdp_ete.search import Runtime, search
@@ -70,7 +70,7 @@ def _ranked(
     space, ranking = rank(problem, record.space, curves, record.options, runtime)
     if len(space.trees):
         frequencies = TreeFitter(problem, curves).fit(space.trees[0])[1]
-        placed = place(explanations, problem, space.trees[0], frequencies, model, clustering)
+        placed = Placer(explanations, problem, space.trees[0], frequencies, model, clustering).place()
         placing = replace(placed.placing, reasons=diagnosis.reasons(explanations, placed))
     else:
         placed = unplaced(explanations, "there is no tree to place it on")

@@ -45,24 +45,6 @@ class _Spots(NamedTuple):
     vaf: Floats
 
 
-def place(
-    explanations: Explanations,
-    problem: Problem,
-    tree: Tree,
-    frequencies: Floats,
-    model: ReadModel,
-    clustering: Clustering | None,
-) -> Placed:
-    """`frequencies` are the tree's. Without `clustering` its vertices are single events, which stay where they are."""
-    placer = _Placer(explanations, problem, tree, frequencies, model, clustering)
-    segment_of = explanations.observations.segment_of[placer.reads.snvs]
-    by_segment = np.argsort(segment_of, kind="stable")
-    ends = np.searchsorted(segment_of[by_segment], np.arange(len(explanations.observations.segments) + 1))
-    for index in explanations.trees:
-        placer.place_segment(index, by_segment[ends[index] : ends[index + 1]])
-    return placer.finish()
-
-
 def unplaced(explanations: Explanations, reason: str) -> Placed:
     """No SNV placed: each for its own reason if it has one, else for this."""
     observations = explanations.observations
@@ -73,7 +55,9 @@ def unplaced(explanations: Explanations, reason: str) -> Placed:
     return Placed(placing, *np.full((2, *observations.ref.shape), np.nan))
 
 
-class _Placer:
+class Placer:
+    """`frequencies` are the tree's. Without `clustering` its vertices are single events, which stay where they are."""
+
     def __init__(
         self,
         explanations: Explanations,
@@ -109,6 +93,15 @@ class _Placer:
         self.state_trees: dict[StateTree, int] = {}
         self.vertex_of = {problem.events[event]: vertex for event, vertex in self.ancestry.vertex_of.items()}
 
+    def place(self) -> Placed:
+        segment_of = self.observations.segment_of[self.reads.snvs]
+        by_segment = np.argsort(segment_of, kind="stable")
+        ends = np.searchsorted(segment_of[by_segment], np.arange(len(self.observations.segments) + 1))
+        for index in self.explanations.trees:
+            self._place_segment(index, by_segment[ends[index] : ends[index + 1]])
+        self._pin_vertices()
+        return self._placed()
+
     def _by_frequency_alone(self, clustered: bool) -> Mixture:
         """The SNVs as a mixture of the vertices. Clusters differ in size, which single events do not."""
         size = len(self.centres)
@@ -121,7 +114,7 @@ class _Placer:
         weights = mixture.reweighted(len(self.reads), rounds=15).clusters.weights + 0.1 / len(self.reads)
         return Mixture(self.reads, clusters._replace(weights=weights), self.model, mixture.background, mixture.scores)
 
-    def place_segment(self, index: int, rows: Ints) -> None:
+    def _place_segment(self, index: int, rows: Ints) -> None:
         """Settle one segment, whose SNVs are these rows of the reads, and number their state trees."""
         trees = self.explanations.trees[index]
         if len(trees.copy_states) > 1:
@@ -225,8 +218,7 @@ class _Placer:
                 self.spots.tree[row] = self._number(tree)
                 self.spots.vaf[row] = SnvGeometry.of(tree, self.observations.segments[index]).vaf(self.centres[vertex])
 
-    def finish(self) -> Placed:
-        self._pin_vertices()
+    def _placed(self) -> Placed:
         placing, vaf, deviance = unplaced(self.explanations, "")
         reads, snvs = self.reads, self.reads.snvs
         vaf[snvs] = self.spots.vaf.clip(0, 1)
