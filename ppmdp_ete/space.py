@@ -81,10 +81,10 @@ class Trees:
     def first_occurrences(self, most: int | None = None) -> Ints:
         """The rows that repeat no earlier one, or the first `most` of them."""
         rows: dict[bytes, int] = {}
-        for row, tree in enumerate(self):
+        for row, entries in enumerate(np.hstack([self.choices, self.parents])):
             if len(rows) == most:
                 break
-            rows.setdefault(tree.key, row)
+            rows.setdefault(entries.tobytes(), row)
         return np.array(list(rows.values()), np.int64)
 
 

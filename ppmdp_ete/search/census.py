@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 import numpy as np
 
@@ -17,8 +18,9 @@ from ppmdp_ete.search.sampling import Family, families
 from ppmdp_ete.search.tally import Tally, summed_edges
 from ppmdp_ete.space import CharacterSet, EdgeCount, Trees, representativeness, support_matrix
 
-TRIAL_STEPS = 30_000_000
+TRIAL_STEPS = 64_000_000
 """Counting goes on this long before the size of the space is gauged."""
+USUAL_STEPS_A_TREE = 40
 BEST_SHARE = 5
 """One in this many of the kept trees is kept for being among the best, and the others as a fair sample."""
 
@@ -68,15 +70,17 @@ def _count_or_estimate(run: Run, job: Pass, tally: Tally) -> Census | None:
         return None
     expected = estimation.mean_count(progress.pilot, len(grouped))
     if progress.counts_exactly is None:
-        # The first trees are no fair guide to the cost of all, so a near miss gets its chance.
-        progress.counts_exactly = options.count == "auto" and expected * tally.steps <= 2 * options.max_steps * (
-            tally.count + 1
-        )
+        progress.counts_exactly = options.count == "auto" and _is_affordable(expected, tally, options.max_steps)
     if progress.counts_exactly:
         run_pass(run, job, tally, options.max_steps, expected)
         if job.is_done(tally) or run.stopped_by:
             return None
     return _estimated(run, job, grouped, tally)
+
+
+def _is_affordable(expected: int, trial: Tally, budget: int) -> bool:
+    # The trial may have met mostly dead ends, so a space that would fit at the usual cost is tried in any case.
+    return expected * min(Fraction(trial.steps, trial.count + 1), USUAL_STEPS_A_TREE) <= budget
 
 
 def _estimated(run: Run, job: Pass, grouped: Sequence[Family], tally: Tally) -> Census | None:

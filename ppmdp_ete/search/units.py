@@ -21,6 +21,7 @@ from ppmdp_ete.search.kernel.layout import (
     root_rows,
     way_array,
 )
+from ppmdp_ete.search.kernel.pairs import new_pairing
 
 CALL_STEPS = 20_000
 """What a call from Python costs, in steps, so that the budget also bounds a run of many tiny searches."""
@@ -85,7 +86,7 @@ def run_slice(
     frames = unit.frames.copy()
     frames["listed"] = 0
     urgency = np.ones(len(tables.slots)) if urgency is None else urgency
-    stack = Stack(frames, unit.rows.copy(), way_array(width, depths, WINDOW), urgency)
+    stack = Stack(frames, unit.rows.copy(), way_array(width, depths, WINDOW), urgency, new_pairing(tables, width))
     work = new_work(tables, width)
     edges, reach = scores
     capacity = quota

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
+from instances import plain, tumour
 from ppmdp_ete import solve
 from ppmdp_ete.search import neighbours, stream
+from ppmdp_ete.search.tally import edges_of
 from ppmdp_ete.space import Trees, representativeness, support_matrix
 
 
@@ -57,3 +59,18 @@ def test_neighbours_are_the_solutions_that_differ_in_one_vertex(name, case):
     for tree in trees.take(slice(None, None, 40)):
         expected = {key for key, other in remains.items() if other & remains[tree.key]} - {tree.key}
         assert sorted(near.key for near in neighbours(problem, tree)) == sorted(expected)
+
+
+# Positions pass 64, so the sets of adopted children take two words.
+LONG = tumour(
+    plain(*[[0.5 - step / 400, 0.5 - step / 400] for step in range(66)], [0.2, 0], [0, 0.2], [0.1, 0.1], [(0, 0.1)] * 2)
+)
+
+
+@pytest.mark.parametrize("name", ["bench_1e4_n5_m2", "bench_1e5_n10_m8_x1000", "shared_noisy_n9_m8_x1000", "long"])
+def test_trees_counted_without_being_built_are_those_listed(name, case, short_slices):
+    result = solve(LONG if name == "long" else case(name), keep=300)
+    space, trees = result._record.space, everything(result)
+    assert space.count == len(trees)
+    assert [[edge.parent, edge.child, edge.count] for edge in space.edges] == edges_of(trees).tolist()
+    assert {tree.key for tree in space.trees} <= {tree.key for tree in trees}

@@ -13,7 +13,8 @@ from ppmdp_ete.search.kernel.harvest import (
     least_key,
     take_tree,
 )
-from ppmdp_ete.search.kernel.layout import ENDLESS, NONE, WINDOW, Array, Query, Record, Tables, Work
+from ppmdp_ete.search.kernel.layout import ENDLESS, NONE, WAY_PARENT, WINDOW, Array, Query, Record, Tables, Work
+from ppmdp_ete.search.kernel.pairs import MAX_PAIRED_WAYS, Pairing, count_pairs
 from ppmdp_ete.search.kernel.rows import insert, survey
 from ppmdp_ete.search.kernel.ways import Listing, list_ways, slot_options
 
@@ -27,6 +28,7 @@ class Stack(NamedTuple):
     rows: Array
     ways: Array
     urgency: Array
+    pairing: Pairing
 
 
 @kernel
@@ -70,7 +72,9 @@ def _expand(tables: Tables, query: Query, work: Work, stack: Stack, harvest: Har
     if unfilled == 0:
         take_tree(query, work, harvest, row, frame.path)
         frame.stop = 0
-    elif harvest.goal == BEST and least_key(query, work, harvest, row) >= harvest.threshold:
+    elif (harvest.goal == BEST and least_key(query, work, harvest, row) >= harvest.threshold) or (
+        unfilled == 2 and frame.cursor == 0 and _count_last_two(tables, query, work, stack, harvest, depth)
+    ):
         frame.stop = 0
     else:
         if frame.slot == NONE:
@@ -84,14 +88,42 @@ def _expand(tables: Tables, query: Query, work: Work, stack: Stack, harvest: Har
 
 
 @inlined
+def _count_last_two(tables: Tables, query: Query, work: Work, stack: Stack, harvest: Harvest, depth: int) -> bool:
+    """Count by pairs of ways, if the two slots are of different characters and nothing else stands in the way."""
+    row, ways = stack.rows[depth], stack.pairing.ways
+    is_founded = query.founder == NONE or (row[0].end > 1 and work.label[1] == query.founder)
+    if harvest.goal != COUNT or not is_founded or stack.frames[depth].stop != ENDLESS:
+        return False
+    split = stop = 0
+    for slot in query.slots:
+        if work.position[slot] == NONE:
+            if not tables.slots[slot].is_last:
+                return False
+            listing = Listing(ways[stop:], 0, MAX_PAIRED_WAYS - stop)
+            split = stop
+            stop += list_ways(tables, query, work, row, slot_options(tables, work, row, slot), listing)
+            if stop == split < MAX_PAIRED_WAYS:
+                return True
+    # A pair gives up to three trees, and those that are sampled must fit in what the harvest has beyond its quota.
+    if stop == MAX_PAIRED_WAYS or 3 * split * (stop - split) * (harvest.threshold / ENDLESS) > WINDOW / 4:
+        return False
+    for way in range(stop):
+        if ways[way, WAY_PARENT] == NONE:
+            return False
+    count_pairs(tables, query, work, stack.pairing, harvest, row, (split, stop), stack.frames[depth].path)
+    return True
+
+
+@inlined
 def _choose_slot(tables: Tables, query: Query, work: Work, stack: Stack, depth: int) -> int:
     """The open slot with the fewest ways for its urgency. One that leaves no choice is taken at once."""
-    row = stack.rows[depth]
+    row, unfilled = stack.rows[depth], len(query.slots) - depth
     best, least = NONE, float(ENDLESS)
     for slot in query.slots:
         if work.position[slot] != NONE or work.position[tables.slots[slot].gate] == NONE:
             continue
-        if depth + 1 == len(query.slots):
+        # Of the last three a gate goes first, which leaves two that can be counted as a pair.
+        if unfilled == 1 or (unfilled == 3 and not tables.slots[slot].is_last):
             return int(slot)
         enough = int(min(least * stack.urgency[slot] + 1, WINDOW))
         unwritten = Listing(stack.ways[depth], ENDLESS, enough)

@@ -40,12 +40,12 @@ def extended_path(path: np.uint64, way: int) -> np.uint64:
 
 
 @inlined
-def _sampling_key(path: np.uint64) -> int:
+def sampling_key(path: np.uint64) -> int:
     return int(np.int64(path >> np.uint64(2)))
 
 
 @inlined
-def _claim_row(work: Work, harvest: Harvest, key: int) -> int:
+def claim_row(work: Work, harvest: Harvest, key: int) -> int:
     found: int = work.meter[0].found
     work.meter[0].found += 1
     harvest.keys[found] = key
@@ -53,7 +53,7 @@ def _claim_row(work: Work, harvest: Harvest, key: int) -> int:
 
 
 @inlined
-def _count_edges(work: Work, harvest: Harvest, row: Array, trees: int) -> None:
+def count_edges(work: Work, harvest: Harvest, row: Array, trees: int) -> None:
     work.meter[0].trees += trees
     for vertex in range(1, row[0].end):
         harvest.edges[work.label[row[vertex].parent], work.label[vertex]] += trees
@@ -63,38 +63,39 @@ def _count_edges(work: Work, harvest: Harvest, row: Array, trees: int) -> None:
 def take_tree(query: Query, work: Work, harvest: Harvest, row: Array, path: np.uint64) -> None:
     key = 0
     if harvest.goal == COUNT:
-        _count_edges(work, harvest, row, 1)
-        key = _sampling_key(path)
+        count_edges(work, harvest, row, 1)
+        key = sampling_key(path)
     elif harvest.goal == BEST:
         key = least_key(query, work, harvest, row)
     if key < harvest.threshold:
-        copy_row(row, harvest.rows[_claim_row(work, harvest, key)])
+        copy_row(row, harvest.rows[claim_row(work, harvest, key)])
 
 
 @inlined
 def count_last_level(query: Query, work: Work, harvest: Harvest, row: Array, ways: Array, path: np.uint64) -> None:
     """Count the trees that each way completes without building them: they differ from `row` in a few edges."""
-    _count_edges(work, harvest, row, len(ways))
+    count_edges(work, harvest, row, len(ways))
     for index in range(len(ways)):
         way = ways[index]
         if way[WAY_PARENT] != NONE:
-            _count_changed_edges(query, work, harvest, way)
+            count_changed_edges(query, work, harvest, way, work.label[way[WAY_PARENT]], 1)
         # The path is well mixed, so each key is uniform without mixing it again.
-        key = _sampling_key(path + np.uint64(index) * GOLDEN_RATIO)
+        key = sampling_key(path + np.uint64(index) * GOLDEN_RATIO)
         if key < harvest.threshold:
-            insert(row, way, harvest.rows[_claim_row(work, harvest, key)])
+            insert(row, way, harvest.rows[claim_row(work, harvest, key)])
 
 
 @inlined
-def _count_changed_edges(query: Query, work: Work, harvest: Harvest, way: Array) -> None:
-    parent, new = work.label[way[WAY_PARENT]], query.label[way[WAY_OPTION]]
-    harvest.edges[parent, new] += 1
+def count_changed_edges(query: Query, work: Work, harvest: Harvest, way: Array, parent: int, trees: int) -> None:
+    """Count the edges that a way makes below the label `parent`, and take back those that it splits."""
+    new = query.label[way[WAY_OPTION]]
+    harvest.edges[parent, new] += trees
     for word in range(len(way) - WAY_ADOPTED):
         adopted = way[WAY_ADOPTED + word]
         while adopted:
             child = work.label[64 * word + trailing_zeros(adopted)]
-            harvest.edges[parent, child] -= 1
-            harvest.edges[new, child] += 1
+            harvest.edges[parent, child] -= trees
+            harvest.edges[new, child] += trees
             adopted &= adopted - 1
 
 

@@ -73,11 +73,16 @@ def _copy_tail(row: Array, start: int, pivot: int, shift: int, into: Array) -> i
 
 
 @inlined
+def adopts(way: Array, child: int) -> bool:
+    return bool((way[WAY_ADOPTED + (child >> 6)] >> (child & 63)) & 1)
+
+
+@inlined
 def _copy_children(row: Array, way: Array, adopted: int, into: Array, position: int) -> int:
     """Copy the subtrees of the parent's adopted children, or of its others, and return the next position."""
     child = way[WAY_PARENT] + 1
     while child < row[way[WAY_PARENT]].end:
-        if (way[WAY_ADOPTED + (child >> 6)] >> (child & 63)) & 1 == adopted:
+        if adopts(way, child) == adopted:
             shift = position - child
             for vertex in range(child, row[child].end):
                 _put(into, vertex + shift, row[vertex].option, row[vertex].parent + shift, row[vertex].end + shift)

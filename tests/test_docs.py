@@ -1,0 +1,68 @@
+"""The manual's examples run, its links lead somewhere, and its references are complete."""
+
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+from ppmdp_ete import PpmdpError
+from released.api import PACKAGES
+
+ROOT = Path(__file__).parent.parent
+MANUAL = sorted((ROOT / "docs").glob("*.md"))
+BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def text(page):
+    return page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", [page for page in MANUAL if BLOCK.search(text(page))], ids=lambda page: page.name)
+def test_the_examples_of_a_page(page, tmp_path, monkeypatch):
+    for folder in ("formats/examples", "plugins"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
+    namespace = {"__name__": "__main__"}
+    for language, code in BLOCK.findall(text(page)):
+        if language == "sh":
+            run = subprocess.run(["bash", "-e", "-o", "pipefail", "-c", code], capture_output=True, text=True)
+            assert run.returncode == 0, f"{code}\n{run.stderr}"
+            continue
+        try:
+            exec(compile(code, page.name, "exec"), namespace)
+        except PpmdpError as error:
+            if "Qt" not in str(error):
+                raise
+            pytest.skip(f"the rest of the page needs Qt: {error}")
+
+
+@pytest.mark.parametrize("page", [*MANUAL, ROOT / "README.md", ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
+def test_links(page):
+    for file, anchor in re.findall(
+        r"\]\((?!http)([^)#]*)#?([^)]*)\)", re.sub(r"```.*?```", "", text(page), flags=re.DOTALL)
+    ):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in headings]
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page.name for page in MANUAL if f"docs/{page.name}" not in text(ROOT / "README.md")] == []
+
+
+def test_the_command_reference_is_the_real_help():
+    assert text(ROOT / "docs/commands.md") == runpy.run_path(str(ROOT / "docs/commands.py"))["page"]()
+
+
+def test_every_public_name_is_in_the_manual():
+    words = set(re.findall(r"\w+", "".join(map(text, MANUAL))))
+    assert [name for package in PACKAGES for name in import_module(package).__all__ if name not in words] == []
