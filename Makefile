@@ -22,6 +22,7 @@ benchmark: .venv/installed
 .venv/installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q ppmdp_ete formats/ppmdp_formats plugins/ppmdp_models
 	touch $@
 
 # PyQt5 has no wheel for some machines. The tests that need it then skip.

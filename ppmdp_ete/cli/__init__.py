@@ -1,5 +1,7 @@
 """The `ppmdp` command. Each subcommand is the `command` of one module, which imports its heavy parts when run."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -47,6 +49,9 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 @click.version_option(__version__, prog_name="ppmdp")
 def main() -> None:
     """Find every evolutionary tree that explains a tumour's multi-sample bulk sequencing."""
+    # Numba and SciPy make a million objects as they load. Searching those for cycles takes a quarter of a small run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # Names may be in any script, whatever the locale.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

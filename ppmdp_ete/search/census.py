@@ -21,6 +21,7 @@ from ppmdp_ete.space import CharacterSet, EdgeCount, Trees, representativeness, 
 TRIAL_STEPS = 64_000_000
 """Counting goes on this long before the size of the space is gauged."""
 USUAL_STEPS_A_TREE = 40
+CLIMB_IN_ESTIMATE, CLIMB_BEFORE_RANKING = 60, 10
 BEST_SHARE = 5
 """One in this many of the kept trees is kept for being among the best, and the others as a fair sample."""
 
@@ -89,7 +90,7 @@ def _estimated(run: Run, job: Pass, grouped: Sequence[Family], tally: Tally) -> 
     if found is None or found.interval[1] < tally.count:
         return None
     shares = support_matrix(found.edges, found.count, len(run.plan.problem.events))
-    best = climb(run.plan, run.options, found.sample, shares, _best_size(run))
+    best = climb(run.plan, run.options, found.sample, shares, _best_size(run), CLIMB_IN_ESTIMATE)
     notes = []
     if found.rounds < estimation.ROUNDS:
         notes.append(
@@ -125,7 +126,7 @@ def _rank(run: Run, job: Pass, best: Trees, scores: Ints) -> tuple[Trees, bool]:
     """Search again for the most representative trees. Good ones to begin with let it pass over nearly all others."""
     size = len(best)
     if can_estimate(run):
-        best = climb(run.plan, run.options, best, scores, size)
+        best = climb(run.plan, run.options, best, scores, size, CLIMB_BEFORE_RANKING)
     progress = run.journal.progress
     tally = progress.ranking = progress.ranking or Tally(size, -int(representativeness(best, scores)[-1]))
     run_pass(run, job, tally, ENDLESS)

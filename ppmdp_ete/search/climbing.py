@@ -14,7 +14,6 @@ from ppmdp_ete.space import CharacterSet, Tree, Trees, representativeness
 
 MAX_WAYS = 2048
 MAX_NEIGHBOURS = 4096
-EXPANSIONS = 60
 
 
 @lru_cache(maxsize=16)
@@ -44,10 +43,10 @@ def most_representative(trees: Trees, scores: Floats | Ints, size: int) -> Trees
     return ranked.take(ranked.first_occurrences(size))
 
 
-def climb(plan: Plan, options: Options, start: Trees, scores: Floats | Ints, size: int) -> Trees:
+def climb(plan: Plan, options: Options, start: Trees, scores: Floats | Ints, size: int, expansions: int) -> Trees:
     """The best trees that a best-first search meets. Nothing proves that there are no better ones."""
     best, expanded = most_representative(start, scores, size), set()
-    for _ in range(EXPANSIONS):
+    for _ in range(expansions):
         tree = next((tree for tree in best if tree.key not in expanded), None)
         if tree is None:
             break

@@ -20,9 +20,9 @@ from ppmdp_ete.search.workers import run_in_order
 from ppmdp_ete.space import CharacterSet, Trees, representativeness
 
 # Slices lengthen and multiply as a pass goes on: a short pass has little overhead, a long one feeds a cluster.
-SLICE_STEPS = (2_000_000, 32_000_000)
-QUEUE_LENGTH = (8, 256)
-QUOTA = 2048
+SLICE_STEPS = (1_000_000, 32_000_000)
+QUEUE_LENGTH = (4, 256)
+QUOTA = 512
 NO_EDGES = np.zeros((0, 3), np.int64)
 
 
@@ -63,7 +63,7 @@ def run_pass(run: Run, job: Pass, tally: Tally, budget: int, expected: int | Non
 
 def _refill(job: Pass, tally: Tally, set_number: int, rest: Unit | None, budget: int = SLICE_STEPS[1]) -> None:
     steps = min(int(np.clip(tally.steps // 100, *SLICE_STEPS)), budget, job.options.max_steps)
-    length = int(np.clip(tally.steps // 16_000_000, *QUEUE_LENGTH))
+    length = int(np.clip(tally.steps // 4_000_000, *QUEUE_LENGTH))
     units = [] if rest is None else [rest]
     for _ in range(3):
         if len(tally.queue) + 2 * len(units) <= length:
