@@ -72,5 +72,9 @@ class Observations:
     measurements: Mapping[str, Mapping[str, tuple[float, ...]]] = field(default_factory=dict)
     account: Account = field(default_factory=Account)
 
+    def genes_by_character(self) -> dict[str, str]:
+        """The gene of each character that has one."""
+        return {name: gene for name, gene in zip(self.characters, self.genes, strict=False) if gene}
+
     def __repr__(self) -> str:
         return f"<Observations: {len(self.characters)} characters in {len(self.samples)} samples>"
