@@ -4,12 +4,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import chain
 
 from ppmdp_formats._alleles import is_snv
 
 BASE_ORDER = "ACGT"
 Place = tuple[int, int]
 """The index of a FORMAT key, and that of a number in its comma list."""
+
+# Looking a count up is quicker than parsing it, and few distinct ones occur.
+_number = lru_cache(maxsize=100_000)(int)
 
 
 @dataclass(frozen=True)
@@ -25,8 +29,8 @@ class Layout:
         found = self._pattern.findall("\t" + "\t".join(cells)) if self._pattern else []
         if len(found) != len(cells):
             return None
-        first, second = [int(number) for number, _ in found], [int(number) for _, number in found]
-        return (first, second) if self.ref < self.alt else (second, first)
+        numbers = list(map(_number, chain.from_iterable(found)))
+        return (numbers[::2], numbers[1::2]) if self.ref < self.alt else (numbers[1::2], numbers[::2])
 
     @cached_property
     def _pattern(self) -> re.Pattern[str] | None:
@@ -41,10 +45,10 @@ class Layout:
 
 
 @lru_cache(maxsize=4096)
-def layout_of(format_keys: str, ref: str, alt: str, allele: int) -> Layout | None:
+def layout_of(format_keys: str, ref: str, alt: str, allele: int, is_varscan: bool) -> Layout | None:
     """The layout for ALT number `allele`, counting from 1, or None if FORMAT has no counts for it."""
     keys = {key: index for index, key in enumerate(format_keys.upper().split(":"))}
-    for ref_places, alt_places, note in _known_layouts(ref, alt, allele, keys):
+    for ref_places, alt_places, note in _known_layouts(ref, alt, allele, is_varscan):
         if all(key in keys for key, _ in (*ref_places, *alt_places)):
             ref_at, alt_at = (tuple((keys[key], item) for key, item in places) for places in (ref_places, alt_places))
             return Layout(ref_at, alt_at, note)
@@ -54,7 +58,7 @@ def layout_of(format_keys: str, ref: str, alt: str, allele: int) -> Layout | Non
 Named = Sequence[tuple[str, int]]
 
 
-def _known_layouts(ref: str, alt: str, allele: int, keys: dict[str, int]) -> list[tuple[Named, Named, str]]:
+def _known_layouts(ref: str, alt: str, allele: int, is_varscan: bool) -> list[tuple[Named, Named, str]]:
     layouts: list[tuple[Named, Named, str]] = []
     if is_snv(ref, alt):
         layouts += [
@@ -66,8 +70,7 @@ def _known_layouts(ref: str, alt: str, allele: int, keys: dict[str, int]) -> lis
     elif len(ref) == len(alt):
         merged = [[(f"{strand}{bases[0]}Z_1", 0) for strand in "FR"] for bases in (ref, alt)]
         layouts.append((merged[0], merged[1], "CaVEMan's substitutions of several bases have the counts of the first"))
-    # VarScan's AD is the variant count alone. VarDict has RD too, but as a pair of strands, beside VD.
-    if not keys.keys() & {"VD", "ALD"}:
+    if is_varscan:
         layouts.append(([("RD", 0)], [("AD", allele - 1)], ""))
     return [
         *layouts,

@@ -7,6 +7,7 @@ from urllib.parse import unquote
 
 from ppmdp_ete import VariantReader, hookimpl
 from ppmdp_ete.reading import InputFile, Mixture, Row, Variants
+from ppmdp_formats._purity_column import note_purity
 
 DATA = "ref|alt|vaf_low|vaf_high|copy_states|measurements"
 OPTIONAL = (
@@ -19,11 +20,11 @@ _SHARE = re.compile(r"\s*(\d+)\s*\|\s*(\d+)\s*(?::(.+))?")
 
 
 def detect(file: InputFile) -> bool:
-    return file.has_columns("character", DATA) or file.has_columns("sample", "copy_states|vaf_low")
+    return file.has_columns("character", f"{DATA}|vaf") or file.has_columns("sample", "copy_states|vaf_low")
 
 
 def read(file: InputFile) -> Variants:
-    table = file.table("character", "sample", optional=OPTIONAL)
+    table = file.table("character", "sample", optional=OPTIONAL, note_unused=True)
     if not any(a in table and b in table for a, b in [("ref", "alt"), ("vaf_low", "vaf_high"), ("measurements",) * 2]):
         raise file.error(
             "it has neither read counts nor VAF intervals", remedy="Add ref and alt, or vaf_low and vaf_high"
@@ -51,7 +52,9 @@ def read(file: InputFile) -> Variants:
             measurements=_measurements(file, row.get("measurements")),
         )
         _describe(file, variants, row, character)
-        _note_purity(file, variants, row, sample)
+        note_purity(file, variants.purity, row, sample)
+        if row.has("purity_error"):
+            variants.error = max(variants.error, row.fraction("purity_error"))
     return variants
 
 
@@ -82,18 +85,6 @@ def _describe(file: InputFile, variants: Variants, row: Row, character: str) -> 
         normal=NORMAL_STATES.get(normal),
         error=row.fraction("proportion_error") if row.has("proportion_error") else None,
     )
-
-
-def _note_purity(file: InputFile, variants: Variants, row: Row, sample: str) -> None:
-    if row.has("purity"):
-        purity = row.fraction("purity")
-        if variants.purity.setdefault(sample, purity) != purity:
-            raise file.error(
-                f"the purity of {sample} is {purity:g} here and {variants.purity[sample]:g} on an earlier line",
-                remedy="Give each sample one purity",
-            )
-    if row.has("purity_error"):
-        variants.error = max(variants.error, row.fraction("purity_error"))
 
 
 @hookimpl

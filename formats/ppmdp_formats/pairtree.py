@@ -20,20 +20,21 @@ def detect_parameters(file: InputFile) -> bool:
 
 
 def read(file: InputFile) -> Variants:
-    table = file.table(*COLUMNS)
-    uses = Counter(row.text("name") for row in table)
+    rows = [(file.line, row.text("name"), row) for row in file.table(*COLUMNS)]
+    uses = Counter(name for _, name, _ in rows)
     samples, garbage = _parameters(file)
     variants = Variants(file)
-    for row in table:
+    for line, label, row in rows:
+        file.line = line
         identifier = row.text("id")
-        name = row.text("name") if uses[row.text("name")] == 1 else f"{row.text('name')} ({identifier})"
+        name = label if uses[label] == 1 else f"{label} ({identifier})"
         alt, total = ([file.count(cell, column) for cell in _listed(row, column)] for column in COLUMNS[2:4])
         samples = samples or [f"sample{number}" for number in range(1, len(alt) + 1)]
         _check_counts(file, alt, total, samples)
         normal = _normal_state(file, row)
         if identifier in garbage:
             file.skip("mutations that the parameters list as garbage")
-        elif normal is None and not file.has_copy_number_files:
+        elif normal is None and not file.choices.has_copy_numbers:
             file.skip("mutations whose var_read_prob, neither 0.5 nor 1, implies copy numbers (give --copy-number)")
         else:
             variants.add_counts(name, samples, [all_reads - n for all_reads, n in zip(total, alt, strict=True)], alt)

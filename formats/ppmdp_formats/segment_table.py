@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from sys import intern
 
 from ppmdp_ete import CopyNumberReader, hookimpl
-from ppmdp_ete.reading import CALLER_ERROR, CopyNumbers, InputFile, Mixture, Row
+from ppmdp_ete.reading import CALLER_ERROR, CopyNumbers, InputFile, Row
+from ppmdp_formats._purity_column import note_purity
 
 PLACE = (
     "chromosome|chrom|chr|seqnames",
@@ -33,26 +34,29 @@ def read(file: InputFile) -> CopyNumbers:
     is_facets = file.has_columns("lcn.em|lcn")
     major = TOTAL if is_facets or (file.has_columns(TOTAL) and not file.has_columns(MAJOR)) else MAJOR
     sample = OPTIONAL[0] + ("|ID" if is_facets else "")
-    table = file.table(*PLACE, major, MINOR, optional=[sample, *OPTIONAL[1:]], row_names=True)
+    table = file.table(
+        *PLACE, major, MINOR, optional=[sample, *OPTIONAL[1:]], row_names=True, note_unused=not is_facets
+    )
     share = next((column for column in ("fraction", "ccf") if column in table), None)
     calls = CopyNumbers(file, error=0.0 if share == "fraction" and not is_facets else CALLER_ERROR)
     # Rows of one stretch are its subclones.
-    stretches: dict[tuple[str, str, int, int], tuple[int | None, Mixture]] = {}
+    stretches: dict[tuple[str, str, int, int], tuple[int | None, list[tuple[State, float]]]] = {}
     for row in table:
         name = row.text("sample") if "sample" in table else file.stem
-        if row.has("purity"):
-            calls.purity[name] = row.fraction("purity")
+        note_purity(file, calls.purity, row, name)
         state = _state(file, row, "total" in table)
         if state is None or (share and not row.has(share) and state != (1, 1)):
             file.skip("copy-number segments without a call")
             continue
         stretch = intern(name), intern(row.text("chromosome")), row.count("start"), row.count("end")
-        earlier = stretches.get(stretch, (None, Mixture(())))[1].shares
-        shares = [*earlier, (state, row.fraction(share) if share and row.has(share) else 1.0)]
-        stretches[stretch] = file.line, file.mixture(shares, partial=True, of_tumour_cells=share != "fraction")
-    for stretch, (line, mixture) in stretches.items():
+        shares = stretches[stretch][1] if stretch in stretches else []
+        shares.append((state, row.fraction(share) if share and row.has(share) else 1.0))
+        stretches[stretch] = file.line, shares
+    for stretch, (line, shares) in stretches.items():
         file.line = line
-        calls.add(*stretch, mixture)
+        if len(set(shares)) < len(shares):
+            file.assume(f"rows that are repeated in {file.path} were added up, as subclones with the same copy state")
+        calls.add(*stretch, file.mixture(shares, partial=True, of_tumour_cells=share != "fraction"))
     return calls
 
 

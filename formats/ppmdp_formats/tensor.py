@@ -1,5 +1,6 @@
 """A frequency tensor as a table: one row for each character, sample and state."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -10,6 +11,8 @@ Interval = tuple[float, float]
 
 MAX_ROUNDING = 0.011
 ROOT_MARKS = ("", "-", "-1")
+
+_WITH_POINT = re.compile(r"(-?\d+)[.,]0")
 
 
 @dataclass
@@ -41,7 +44,7 @@ def read(file: InputFile) -> Variants:
 
 
 def _enter(file: InputFile, row: Row, rows: Rows) -> None:
-    sample, state, parent = row.text("sample"), row.text("state"), row.get("parent")
+    sample, state, parent = row.text("sample"), _state_name(row.text("state")), _state_name(row.get("parent"))
     rows.lines.setdefault(sample, file.line)
     intervals = rows.intervals.setdefault(sample, {})
     if state in intervals:
@@ -51,6 +54,12 @@ def _enter(file: InputFile, row: Row, rows: Rows) -> None:
     if parent and earlier and parent != earlier:
         raise file.error(f"the parent of state {state} is {parent} here and {earlier} before", remedy="Give it one")
     rows.parents[state] = earlier or parent
+
+
+def _state_name(text: str) -> str:
+    """Data frames write a column of whole numbers as 0.0, 1.0 once it has an empty cell, as `parent` has."""
+    whole = _WITH_POINT.fullmatch(text)
+    return whole[1] if whole else text
 
 
 def _interval(file: InputFile, row: Row) -> Interval:

@@ -68,7 +68,8 @@ def read(file: InputFile) -> CopyNumbers:
     if companion is None:
         raise file.error(
             "THetA's results hold no coordinates, and its intervals were not found",
-            remedy=f"Put {sample}.n{len(fit.mu)}.withBounds or {sample}.intervals beside it or among the arguments",
+            remedy=f"Put {sample}.n{len(fit.mu)}.withBounds or {sample}.intervals beside it or among the arguments, "
+            "or give both files the same NAME=",
         )
     intervals = _intervals(companion)
     sites = _sites(file, sample)

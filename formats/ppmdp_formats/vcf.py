@@ -16,11 +16,10 @@ CHROM, POS, REF, ALT, FILTER, INFO, FORMAT = 0, 1, 3, 4, 6, 7, 8
 PASSING = frozenset({"PASS", ".", ""})
 MUSE_TIERS = frozenset(f"TIER{tier}" for tier in range(1, 6))
 SOMATIC = frozenset({"2", "SOMATIC", "STRONGSOMATIC", "LIKELYSOMATIC"})
-UNKNOWN = (".", "")
+UNKNOWN = (".", "", "./.", ".|.")
 
 _SAMPLE_IN_INFO = re.compile(r"(?:^|;)SAMPLE=([^;]+)")
 _STATUS = re.compile(r"(?:^|;)(?:SS|STATUS)=([^;]+)")
-_CARRIES_VARIANT = re.compile("[1-9]")
 _BASES = re.compile("[A-Z]+")
 _GENE = re.compile(r"\[?([^\\:,&\]]*)")
 
@@ -89,7 +88,8 @@ class RecordReader:
             self.variants.add_sample()
         ]
         if unused := [name for name in header.samples if name not in (*tumours, *normals)]:
-            file.assume(f"VCF columns not named as tumours were not read: {', '.join(unused)} (see --tumour, --normal)")
+            hint = "see --tumour" if normals else "--normal NAME skips the variants that the normal carries"
+            file.assume(f"VCF columns not named as tumours were not read: {', '.join(unused)} ({hint})")
 
     def add(self, record: list[str]) -> None:
         file = self._file
@@ -102,7 +102,7 @@ class RecordReader:
             file.skip("records without a variant allele in plain bases")
         elif not (len(alleles) > 1 and file.excludes("multiallelic", "records with several variant alleles")):
             for index, alt in alleles:
-                if self._is_wanted(record, ref, alt):
+                if self._is_wanted(record, ref, alt, index):
                     self._add_allele(record, variant_name(record[CHROM], position, ref, alt), ref, alt, index)
 
     def _add_sample(self, header: Header, column: str, tumours: int) -> str:
@@ -116,13 +116,13 @@ class RecordReader:
             return False
         return filters not in PASSING
 
-    def _is_wanted(self, record: list[str], ref: str, alt: str) -> bool:
+    def _is_wanted(self, record: list[str], ref: str, alt: str, index: int) -> bool:
         if not is_snv(ref, alt) and self._file.excludes("non-snv", "variants that are not SNVs"):
             return False
         if self._has_swapped_columns(record):
             self._file.skip("MuTect records whose genotypes contradict the names of the tumour and normal columns")
             return False
-        return self._is_somatic(record) or not self._file.excludes("germline", "variants that are not somatic")
+        return self._is_somatic(record, index) or not self._file.excludes("germline", "variants that are not somatic")
 
     def _has_swapped_columns(self, record: list[str]) -> bool:
         # MuTect 1 always gives its normal the genotype 0, and its tumour 0/1.
@@ -133,7 +133,10 @@ class RecordReader:
             and "FA" in _key_places(record[FORMAT])
         )
 
-    def _is_somatic(self, record: list[str]) -> bool:
+    def _is_somatic(self, record: list[str], index: int) -> bool:
+        # A caller's verdict is on the record, and a germline allele may share it with the somatic one.
+        if "," in record[ALT] and self._normal_carries(record, index):
+            return False
         info = record[INFO]
         if ("SS=" in info or "STATUS=" in info) and (status := _STATUS.search(info)):
             return status[1].upper() in SOMATIC
@@ -141,7 +144,10 @@ class RecordReader:
             return not SOMATIC.isdisjoint(map(str.upper, statuses))
         if "SOMATIC" in info and "SOMATIC" in info.split(";"):
             return True
-        return not any(map(_CARRIES_VARIANT.search, _values(record, "GT", self._normals)))
+        return not self._normal_carries(record, index)
+
+    def _normal_carries(self, record: list[str], index: int) -> bool:
+        return any(index in _alleles_in(genotype) for genotype in _values(record, "GT", self._normals))
 
     def _add_allele(self, record: list[str], name: str, ref: str, alt: str, index: int) -> None:
         counts = self._sample_counts(record, ref, alt, index) if self._tumours else self._info_counts(record[INFO])
@@ -153,7 +159,7 @@ class RecordReader:
             self.variants.describe(name, gene=gene)
 
     def _sample_counts(self, record: list[str], ref: str, alt: str, index: int) -> tuple[list[int], list[int]] | None:
-        if (layout := layout_of(record[FORMAT], ref, alt, index)) is None:
+        if (layout := layout_of(record[FORMAT], ref, alt, index, self._is_varscan(record))) is None:
             return None
         if layout.note:
             self._file.assume(layout.note)
@@ -163,6 +169,12 @@ class RecordReader:
         pairs = [(self._total(cell, layout.ref), self._total(cell, layout.alt)) for cell in cells]
         known = [(0, 0) if ref is None or alt is None else (ref, alt) for ref, alt in pairs]
         return [ref for ref, _ in known], [alt for _, alt in known]
+
+    def _is_varscan(self, record: list[str]) -> bool:
+        """VarScan has the reference count in RD and leaves it out of AD. Others have RD too, beside a full AD."""
+        if "RD" not in _key_places(record[FORMAT]):
+            return False
+        return all(counts.count(",") <= record[ALT].count(",") for counts in _values(record, "AD", self._tumours))
 
     def _total(self, cell: list[str], places: tuple[Place, ...]) -> int | None:
         total = 0
@@ -197,6 +209,11 @@ class RecordReader:
 @lru_cache(maxsize=256)
 def _key_places(format_keys: str) -> dict[str, int]:
     return {key: index for index, key in enumerate(format_keys.upper().split(":"))}
+
+
+@lru_cache(maxsize=256)
+def _alleles_in(genotype: str) -> frozenset[int]:
+    return frozenset(map(int, re.findall(r"[0-9]{1,9}", genotype)))
 
 
 def _values(record: list[str], key: str, columns: list[int]) -> list[str]:

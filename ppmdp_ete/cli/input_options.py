@@ -91,6 +91,8 @@ def read_input(arguments: dict[str, Any]) -> Observations:
     if "purity" in options:
         # In `--purity 0.8 0.7`, the values after the first arrive as inputs.
         more = [item for item in inputs if _PURITY_VALUE.fullmatch(item) and not Path(item).is_file()]
+        if len(options["purity"]) > 1 and any("=" not in item for item in more):
+            raise click.UsageError("The order of the purities is unclear. Give them all after one --purity.")
         options["purity"] = [*options["purity"], *more]
         inputs = [item for item in inputs if item not in more]
     return read(*("/dev/stdin" if item == "-" else item for item in inputs), **options)

@@ -1,6 +1,6 @@
 """Segments from copy-number files: the samples' breakpoints are intersected, and each character is looked up."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,10 +10,14 @@ from ppmdp_ete.arrays import Ints
 from ppmdp_ete.errors import InputError
 from ppmdp_ete.reading.account import Notes, listed
 from ppmdp_ete.reading.copy_numbers import Call, CopyNumbers
-from ppmdp_ete.reading.genome import chromosome_key, position_of
+from ppmdp_ete.reading.genome import position_of
+from ppmdp_ete.reading.merging import Merged
+from ppmdp_ete.reading.mixture import DIPLOID
 from ppmdp_ete.reading.names import match_names, misspelt, spelling_key
 from ppmdp_ete.reading.samples import Samples, labelled
 from ppmdp_ete.reading.segments import ALL_NORMAL, SKIPPED, SegmentBuilder
+
+NO_POSITION = -1
 
 
 @dataclass(frozen=True)
@@ -23,11 +27,14 @@ class SampleCalls:
     source: CopyNumbers
     name: str
 
-    def on(self, chromosome: str) -> list[Call]:
+    @property
+    def by_chromosome(self) -> Mapping[str, Sequence[Call]]:
+        return self.source._calls[self.name]
+
+    def on(self, spellings: Sequence[str]) -> list[Call]:
         """The calls on a chromosome in order. Where one ends on the next one's start, that base goes to the next."""
-        own = self.source._calls[self.name]
-        spelled = chromosome if chromosome in own else self._other_spelling(chromosome)
-        calls = sorted(own.get(spelled, ()), key=lambda call: call[:2])
+        calls = [call for spelling in spellings for call in self.by_chromosome.get(spelling, ())]
+        calls.sort(key=lambda call: call[:2])
         for index, (call, following) in enumerate(pairwise(calls)):
             if call.end > following.start:
                 raise InputError(
@@ -36,15 +43,9 @@ class SampleCalls:
                     line=following.line,
                     remedy="Give each position one segment in each sample",
                 )
-            calls[index] = call._replace(end=min(call.end, following.start - 1))
+            if call.end == following.start:
+                calls[index] = call._replace(end=call.end - 1)
         return calls
-
-    def _other_spelling(self, chromosome: str) -> str:
-        """Some callers number X and Y. A genome with a chromosome 25 is not human, and its 23 is not X."""
-        own = self.source._calls[self.name]
-        wanted = chromosome_key(chromosome, numbered=True)
-        found = [name for name in own if "25" not in own and chromosome_key(name, numbered=True) == wanted]
-        return found[0] if found else chromosome
 
 
 def match_calls(sources: Sequence[CopyNumbers], samples: Samples, notes: Notes) -> list[SampleCalls]:
@@ -85,29 +86,48 @@ def _offered(sources: Sequence[CopyNumbers]) -> dict[str, SampleCalls]:
     return offered
 
 
-def called_segments(characters: Sequence[str], calls: Sequence[SampleCalls], builder: SegmentBuilder) -> Ints:
+def called_segments(merged: Merged, calls: Sequence[SampleCalls], builder: SegmentBuilder) -> Ints:
     """The segment of each character, or `SKIPPED`."""
-    rows: dict[str, list[int]] = {}
-    positions = np.zeros(len(characters), np.int64)
-    for row, character in enumerate(characters):
-        if position := position_of(character):
-            rows.setdefault(position[0], []).append(row)
-            positions[row] = position[1]
-    builder.notes.skip(
-        "characters whose name holds no position, such as chr3:5000, to find copy numbers by",
-        len(characters) - sum(map(len, rows.values())),
-    )
-    segment_of = np.full(len(characters), SKIPPED)
+    rows, positions = _by_chromosome(merged.characters)
+    renamed = builder.sex_chromosomes(rows, {key for sample in calls for key in sample.by_chromosome})
+    for number in sorted(renamed.keys() & rows.keys()):
+        rows.setdefault(renamed[number], []).extend(rows.pop(number))
+    segment_of = np.full(len(positions), SKIPPED)
     error = max(sample.source.error for sample in calls)
     uncalled = []
     for chromosome, members in rows.items():
-        own = [sample.on(chromosome) for sample in calls]
+        spellings = [chromosome, *(number for number, name in renamed.items() if name == chromosome)]
+        own = [sample.on(spellings) for sample in calls]
         if not all(own):
             uncalled.append(chromosome)
         segment_of[members] = _on_chromosome(chromosome, positions[members], own, error, builder)
     if uncalled:
         builder.notes.assume(f"a sample has no copy-number calls at all on these chromosomes: {listed(uncalled)}")
+    for row in merged.measurements:
+        if segment_of[row] == SKIPPED and not merged.has_vafs(row):
+            segment_of[row] = builder.plain(DIPLOID)
+    _count_skipped(positions[segment_of == SKIPPED], builder.notes)
     return segment_of
+
+
+def _by_chromosome(characters: Sequence[str]) -> tuple[dict[str, list[int]], Ints]:
+    """The rows on each chromosome, and each row's position or `NO_POSITION`."""
+    rows: dict[str, list[int]] = {}
+    positions = np.full(len(characters), NO_POSITION)
+    for row, character in enumerate(characters):
+        if position := position_of(character):
+            rows.setdefault(position[0], []).append(row)
+            positions[row] = position[1]
+    return rows, positions
+
+
+def _count_skipped(positions: Ints, notes: Notes) -> None:
+    unplaced = int((positions == NO_POSITION).sum())
+    notes.skip("characters whose name holds no position, such as chr3:5000, to find copy numbers by", unplaced)
+    notes.skip(
+        "characters outside the copy-number calls of a sample (--include uncovered takes those as normal)",
+        len(positions) - unplaced,
+    )
 
 
 def _on_chromosome(
@@ -126,10 +146,6 @@ def _on_chromosome(
         mixtures = [ALL_NORMAL if call < 0 else own[call].mixture for own, call in zip(calls, found, strict=True)]
         name = f"{chromosome}:{breakpoints[piece]}-{breakpoints[piece + 1] - 1}"
         segments[index] = builder.add(name, mixtures, builder.normal_state(mixtures, chromosome), error)
-    builder.notes.skip(
-        "characters outside the copy-number calls of a sample (--include uncovered takes those as normal)",
-        int((segments[piece_of] == SKIPPED).sum()),
-    )
     return segments[piece_of]
 
 

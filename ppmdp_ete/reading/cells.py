@@ -7,7 +7,8 @@ import re
 MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "null", "none"})
 WHITE_SPACE = " "
 SEPARATORS = ("\t", ",", ";", "|", WHITE_SPACE)
-MAX_COUNT = 10**12
+COUNT_DIGITS = 12
+MAX_COUNT = 10**COUNT_DIGITS
 
 _FIRST_SEPARATOR = re.compile(r'\s*+(?:"[^"]*"|[^;, ]*+) *+([;,])')
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
@@ -58,10 +59,8 @@ def parse_number(text: str) -> float:
     return value / 100 if text.endswith("%") else value
 
 
-def parse_count(text: str, separator: str = "\t") -> int:
+def parse_count(text: str, separator: str) -> int:
     """A whole number from 0, also as `12.0`, `1e+05` or `1,234`."""
-    if text.isdecimal() and len(text) < 13:
-        return int(text)
     if grouped := _GROUPED.fullmatch(text):
         decimal_marks = ".," if separator == ";" else "."
         if grouped[1] in decimal_marks and not grouped[2] and not grouped[3]:

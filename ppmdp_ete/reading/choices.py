@@ -19,6 +19,7 @@ class Choices:
     sex: str | None = None
     encoding: str | None = None
     has_clusters: bool = False
+    has_copy_numbers: bool = False
 
     def __post_init__(self) -> None:
         for kind in self.include:

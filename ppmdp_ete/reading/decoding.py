@@ -15,7 +15,7 @@ SNIFFED_BYTES = 512
 
 _UNDECODED = re.compile("[\udc80-\udcff]+")
 # Double-byte encodings give pairs that are valid UTF-8 by chance, and Western text has at most two accents in a row.
-_UNLIKELY_IN_WESTERN = re.compile("[^\x00-\x7f]{4}")
+_UNLIKELY_IN_WESTERN = re.compile("[^\x00-\x7f]{4}|[\u3000-\ud7ff]")
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh91AY": bz2.open,

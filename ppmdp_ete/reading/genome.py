@@ -1,13 +1,15 @@
 """Chromosome names, and the positions that characters' names hold."""
 
 import re
+from collections.abc import Collection
 from functools import lru_cache
 
 Position = tuple[str, int]
 
+NUMBERED = {"23": "X", "24": "Y"}
+
 _PREFIX = re.compile(r"^(chromosome|chrom|chrm(?=[\dxy])|chr)_?", re.IGNORECASE)
 _REFSEQ = re.compile(r"NC_0000([012]\d)\.\d+")
-_NUMBERED = {"23": "X", "24": "Y"}
 _VARIANT = re.compile(r"(.+):(\d{1,12}):([^:>]+>[^:]+)")
 _LABEL = re.compile(
     r"(?<![A-Z0-9])(?P<prefix>chr)?(?P<chromosome>\d{1,2}|X|Y)(?:\.0(?=,))?[:._,-]"
@@ -24,7 +26,12 @@ def chromosome_key(name: str, *, numbered: bool = False) -> str:
     """
     accession = _REFSEQ.fullmatch(name)
     bare = (accession[1] if accession else _PREFIX.sub("", name)).removesuffix(".0").lstrip("0").upper() or name
-    return _NUMBERED.get(bare, bare) if numbered or accession else "MT" if bare == "M" else bare
+    return NUMBERED.get(bare, bare) if numbered or accession else "MT" if bare == "M" else bare
+
+
+def may_be_human(chromosomes: Collection[str]) -> bool:
+    """Whether 23 and 24 can stand for X and Y. With a chromosome 25 or above they are autosomes."""
+    return not any(key.isdecimal() and len(key) == 2 and int(key) > 24 for key in chromosomes)
 
 
 def character_key(name: str) -> str:

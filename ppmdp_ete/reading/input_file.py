@@ -23,8 +23,7 @@ class InputFile(TextFile):
 
     Attributes:
         label: The `NAME` of `NAME=FILE`, or None.
-        choices: The user's `tumour`, `normal`, `include` and `sex`.
-        has_copy_number_files: Whether copy numbers come from other files, which replace any in this one.
+        choices: What the user asked for, as far as it bears on one file.
         companions: The files among the arguments that this format's `detect_companion` accepted.
     """
 
@@ -33,7 +32,6 @@ class InputFile(TextFile):
         self.label = label
         self.choices = choices
         self.companions: Sequence[InputFile] = ()
-        self.has_copy_number_files = False
         self._peers: Sequence[InputFile] = (self,)
 
     @property
@@ -49,8 +47,14 @@ class InputFile(TextFile):
             headers = [header for header in headers if not keys.isdisjoint(header.keys)]
         return bool(headers)
 
-    def table(self, *columns: str, optional: Sequence[str] = (), row_names: bool = False) -> Table:
-        """The table under the first header with these columns. `row_names` allows R's unnamed first column."""
+    def table(
+        self, *columns: str, optional: Sequence[str] = (), row_names: bool = False, note_unused: bool = False
+    ) -> Table:
+        """The table under the first header with these columns.
+
+        `row_names` allows R's unnamed first column. `note_unused` names all other columns in the account, so that a
+        misspelt optional one is noticed.
+        """
         header = next((header for header in self._headers if not header.lacks(columns)), None) or min(
             self._headers, key=lambda header: len(header.lacks(columns)), default=Header(1, "\t", ())
         )
@@ -60,7 +64,7 @@ class InputFile(TextFile):
                 "the header has no column " + ", ".join(column.partition("|")[0] for column in lacking),
                 remedy="The table needs " + ", ".join(column.partition("|")[0] for column in columns),
             )
-        return Table(self, header, [*columns, *optional], row_names)
+        return Table(self, header, [*columns, *optional], row_names, note_unused)
 
     def mixture(
         self,

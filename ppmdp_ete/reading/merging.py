@@ -40,8 +40,16 @@ class Merged:
     def traits_of(self, row: int) -> Traits:
         return self.traits.get(row, NO_TRAITS)
 
+    def rows_by_identifier(self) -> dict[str, int]:
+        return {traits.identifier: row for row, traits in self.traits.items() if traits.identifier}
+
     def source(self, row: int) -> Variants:
         return self.sources[int(self.source_of[row].max())]
+
+    def has_vafs(self, row: int) -> bool:
+        """Whether a character has reads or a VAF interval in some sample."""
+        has_interval = self.intervals is not None and not np.isnan(self.intervals[0, row]).all()
+        return bool(has_interval or self.ref[row].any() or self.alt[row].any())
 
     def file_at(self, row: int, column: int) -> InputFile:
         """The file that gave a cell, set to its line."""

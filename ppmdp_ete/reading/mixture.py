@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ppmdp_ete.observations import CopyState
 from ppmdp_ete.reading.text import TextFile
@@ -17,7 +17,8 @@ WORTH_TELLING = 1e-4
 Shares = tuple[tuple[CopyState, float], ...]
 
 
-class Mixture(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Mixture:
     """Shares of cells by copy state; the cells not listed are normal. Build it with `InputFile.mixture`.
 
     Attributes:

@@ -1,27 +1,27 @@
 """`read`: from the user's files and choices to observations."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike, fspath
 from os.path import exists
 from pathlib import Path
 
-import numpy as np
-
-from ppmdp_ete.arrays import Floats, Ints
 from ppmdp_ete.errors import InputError
-from ppmdp_ete.observations import Observations, Segment
+from ppmdp_ete.observations import Observations
 from ppmdp_ete.plugins.readers import VariantReader
 from ppmdp_ete.reading.account import Notes
 from ppmdp_ete.reading.called_segments import SampleCalls, called_segments, match_calls
 from ppmdp_ete.reading.choices import Choices
+from ppmdp_ete.reading.clusters_file import apply_clusters
 from ppmdp_ete.reading.copy_numbers import CopyNumbers
 from ppmdp_ete.reading.detection import assign_readers, run_reader
-from ppmdp_ete.reading.groupings import apply_clusters, apply_segments
+from ppmdp_ete.reading.finishing import nothing_left, observations_of
 from ppmdp_ete.reading.input_file import InputFile
-from ppmdp_ete.reading.merging import Merged, measurements_of, merge
+from ppmdp_ete.reading.merging import Merged, merge
 from ppmdp_ete.reading.purity import Purity, given_purities
 from ppmdp_ete.reading.samples import gather_samples, labelled
-from ppmdp_ete.reading.segments import SKIPPED, SegmentBuilder
+from ppmdp_ete.reading.segments import SegmentBuilder
+from ppmdp_ete.reading.segments_file import apply_segments
 from ppmdp_ete.reading.stated_segments import stated_segments
 from ppmdp_ete.reading.variants import Variants
 
@@ -97,10 +97,10 @@ def read(
     builder = SegmentBuilder(samples.chosen, file_purity, user_purity, proportion_error, choices, notes)
     if calls and merged.mixtures:
         notes.assume("the copy-number files replace the copy numbers in the variant files")
-    segment_of = called_segments(merged.characters, calls, builder) if calls else stated_segments(merged, builder)
+    segment_of = called_segments(merged, calls, builder) if calls else stated_segments(merged, builder)
     if proportion_error is None:
         proportion_error = max([source.error for source in variants] + [source.error for source in copy_numbers])
-    return _observations(merged, builder.finish(), segment_of, file_purity | user_purity, proportion_error, notes)
+    return observations_of(merged, builder.finish(), segment_of, file_purity | user_purity, proportion_error, notes)
 
 
 def _names(names: Names) -> tuple[str, ...]:
@@ -127,7 +127,7 @@ def _read_files(
         run_reader(file, reader, CopyNumbers) for file, reader in assigned if not isinstance(reader, VariantReader)
     ]
     for file in inputs:
-        file.has_copy_number_files = bool(copy_numbers)
+        file.choices = replace(file.choices, has_copy_numbers=bool(copy_numbers))
     variants = [run_reader(file, reader, Variants) for file, reader in assigned if isinstance(reader, VariantReader)]
     if not variants:
         raise InputError(
@@ -136,19 +136,11 @@ def _read_files(
             remedy="Give a VCF, a MAF or a table of read counts",
         )
     if not any(source._characters for source in variants):
-        raise _nothing_left(variants, notes)
+        raise nothing_left(variants, notes)
     for file in (*inputs, *copy_number):
         if str(file.path) not in notes.files and any(file in main.companions for main, _ in assigned):
             notes.assume(f"{file.path} was not used; NAME=FILE ties it to the main file of the same NAME")
     return variants, copy_numbers
-
-
-def _nothing_left(variants: Sequence[Variants], notes: Notes) -> InputError:
-    skipped = "; ".join(f"{count:,} {reason}" for reason, count in notes.skipped.most_common())
-    path = variants[0]._file.path if len(variants) == 1 else None
-    if not skipped:
-        return InputError("there are no variants in the input", path=path, remedy="Check that it is complete")
-    return InputError(f"no variants are left. Skipped: {skipped}", path=path)
 
 
 def _file_purities(merged: Merged, calls: Sequence[SampleCalls], user_purity: Mapping[str, float]) -> dict[str, float]:
@@ -165,51 +157,3 @@ def _file_purities(merged: Merged, calls: Sequence[SampleCalls], user_purity: Ma
                 remedy=f"Give --purity, or {own.source._needs_purity}",
             )
     return purities
-
-
-def _observations(
-    merged: Merged,
-    segments: tuple[Segment, ...],
-    segment_of: Ints,
-    purity: Mapping[str, float],
-    purity_error: float,
-    notes: Notes,
-) -> Observations:
-    kept = np.flatnonzero(segment_of != SKIPPED)
-    if not len(kept):
-        raise _nothing_left(merged.sources, notes)
-    names = {row: merged.characters[row] for row in kept.tolist()}
-    # Segments go in the order of their first characters, however they were found.
-    order = list(dict.fromkeys(segment_of[kept].tolist()))
-    rank = np.zeros(len(segments), np.int64)
-    rank[order] = np.arange(len(order))
-    low, high, vaf = (_given(merged.intervals, layer, kept) for layer in range(3))
-    genes = tuple(merged.traits_of(row).gene for row in names)
-    has_purity = any(sample in purity for sample in merged.samples)
-    return Observations(
-        samples=merged.samples,
-        characters=tuple(names.values()),
-        ref=merged.ref[kept],
-        alt=merged.alt[kept],
-        segments=tuple(segments[index] for index in order),
-        segment_of=rank[segment_of[kept]],
-        vaf_low=low,
-        vaf_high=high,
-        vaf=None if low is None or high is None else _observed_vaf(vaf, low, high, merged.ref[kept], merged.alt[kept]),
-        genes=genes if any(genes) else (),
-        purity=np.array([purity.get(sample, 1.0) for sample in merged.samples]) if has_purity else None,
-        purity_error=purity_error if has_purity else 0.0,
-        clusters={name: cluster for row, name in names.items() if (cluster := merged.traits_of(row).cluster)},
-        measurements={name: measurements_of(merged, row) for row, name in names.items() if row in merged.measurements},
-        account=notes.account(),
-    )
-
-
-def _given(intervals: Floats | None, layer: int, rows: Ints) -> Floats | None:
-    return None if intervals is None or np.isnan(intervals[layer, rows]).all() else intervals[layer, rows]
-
-
-def _observed_vaf(vaf: Floats | None, low: Floats, high: Floats, ref: Ints, alt: Ints) -> Floats:
-    """The VAF that came with each interval, or else that of the counts, or else the interval's middle."""
-    implied = np.where(ref + alt > 0, np.clip(alt / np.maximum(ref + alt, 1), low, high), (low + high) / 2)
-    return implied if vaf is None else np.where(np.isnan(vaf), implied, vaf)

@@ -20,6 +20,8 @@ SAMPLE_COLUMN = "sample|sample_id|sample_name|name|id|sample_index|tumor_sample_
 PURITY_COLUMN = "purity|tumour_content|tumor_content|cellularity|tumour_purity|tumor_purity"
 FORMS = "Give one number from 0 to 1, one for each sample in order, NAME=VALUE pairs, or a file"
 
+_VALUE_OR_MISSING = re.compile(r"[\d.-]|(#?n/?a|nan|null|none)$", re.IGNORECASE)
+
 
 def given_purities(purity: Purity, samples: Samples, open_file: Callable[[str], InputFile]) -> dict[str, float]:
     """The purity of each sample that the user gave one for."""
@@ -64,7 +66,7 @@ def _read_file(file: InputFile) -> list[Entry]:
     for line in file.lines():
         # A name may hold spaces, so a comma before the number is a separator wherever the name ends.
         cells = file.fields(line, like="," if re.search(r", *\d*\.\d+,*\s*$", line) else None)
-        is_title = not entries and not re.match(r"[\d.-]", cells[-1] if cells else "")
+        is_title = not entries and not (cells and _VALUE_OR_MISSING.match(cells[-1]))
         if line.startswith("#") or (is_title and len(file.head) > 1):
             continue
         if len(cells) not in (1, 2):

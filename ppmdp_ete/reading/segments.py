@@ -1,13 +1,14 @@
 """Building the segments of a tumour from the mixtures of their samples."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
 from ppmdp_ete.observations import CopyState, Segment
 from ppmdp_ete.reading.account import Notes, counted, listed
 from ppmdp_ete.reading.choices import Choices
+from ppmdp_ete.reading.genome import NUMBERED, may_be_human
 from ppmdp_ete.reading.mixture import DIPLOID, HAPLOID, NEGLIGIBLE, WORTH_TELLING, Mixture
 from ppmdp_ete.reading.names import unused_name
 
@@ -55,6 +56,16 @@ class SegmentBuilder:
             name = "diploid" if normal == DIPLOID else "haploid"
             self._plain[normal] = self.add(name, [ALL_NORMAL] * len(self._samples), normal, 0.0)
         return self._plain[normal]
+
+    def sex_chromosomes(self, of_variants: Collection[str], of_calls: Collection[str] = ()) -> Mapping[str, str]:
+        """X and Y by their numbers, if the calls or the user's word for the sex suggest that 23 and 24 are those."""
+        chromosomes = {*of_variants, *of_calls}
+        is_suggested = self.choices.sex or (of_calls and not chromosomes.isdisjoint(NUMBERED.values()))
+        if not is_suggested or not may_be_human(chromosomes):
+            return {}
+        if any(number in of_variants for number in NUMBERED):
+            self.notes.assume("chromosomes 23 and 24 were taken as X and Y")
+        return NUMBERED
 
     def normal_state(self, mixtures: Sequence[Mixture], chromosome: str | None) -> CopyState:
         """The normal state that a file gives, or else that of the chromosome."""

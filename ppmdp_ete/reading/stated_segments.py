@@ -22,8 +22,11 @@ def stated_segments(merged: Merged, builder: SegmentBuilder) -> Ints:
     groups: dict[Hashable, list[int]] = {}
     for row in range(len(merged.characters)):
         groups.setdefault(names.get(row, row), []).append(row)
+    chromosomes = _chromosomes(merged, builder)
     for name, rows in groups.items():
-        segment_of[rows] = _segment(merged, builder, rows, name if isinstance(name, str) else None)
+        segment_of[rows] = _segment(
+            merged, builder, rows, name if isinstance(name, str) else None, chromosomes[rows[0]]
+        )
     stating = (rows for rows in groups.values() if any(row in merged.mixtures for row in rows))
     if lacking := len(segment_of) - len({row for rows in stating for row in rows} | merged.measurements.keys()):
         which = "" if lacking == len(segment_of) else f" for {counted(lacking, 'character')}"
@@ -31,9 +34,16 @@ def stated_segments(merged: Merged, builder: SegmentBuilder) -> Ints:
     return segment_of
 
 
-def _segment(merged: Merged, builder: SegmentBuilder, rows: list[int], name: str | None) -> int:
+def _chromosomes(merged: Merged, builder: SegmentBuilder) -> list[str]:
+    """Each character's chromosome, or "" if its name holds none."""
+    keys = [position[0] if position else "" for position in map(position_of, merged.characters)]
+    renamed = builder.sex_chromosomes(set(keys))
+    return [renamed.get(key, key) for key in keys]
+
+
+def _segment(merged: Merged, builder: SegmentBuilder, rows: list[int], name: str | None, chromosome: str) -> int:
     stated = [mixture for row in rows for mixture in merged.mixtures.get(row, {}).values()]
-    normal = _normal_state(merged, builder, rows[0], stated)
+    normal = merged.traits_of(rows[0]).normal or _normal_state(builder, stated, chromosome)
     changed = any(state != normal for mixture in stated for state, _ in mixture.shares)
     if not changed and name is None:
         return builder.plain(normal)
@@ -52,13 +62,10 @@ def _segment(merged: Merged, builder: SegmentBuilder, rows: list[int], name: str
     return builder.add(name or merged.characters[rows[0]], mixtures, normal, max(errors))
 
 
-def _normal_state(merged: Merged, builder: SegmentBuilder, row: int, stated: Sequence[Mixture]) -> CopyState:
-    if normal := merged.traits_of(row).normal:
-        return normal
+def _normal_state(builder: SegmentBuilder, stated: Sequence[Mixture], chromosome: str) -> CopyState:
     # A stated mixture already holds the normal cells, so only the user's word can make them haploid.
     may_be_haploid = builder.choices.sex == "male" and not any(y for mixture in stated for (_, y), _ in mixture.shares)
-    position = position_of(merged.characters[row]) if may_be_haploid or not stated else None
-    return builder.normal_state(stated, position[0] if position else None)
+    return builder.normal_state(stated, chromosome if may_be_haploid or not stated else None)
 
 
 def _common_mixture(

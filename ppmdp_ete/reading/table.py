@@ -8,6 +8,7 @@ from itertools import islice
 
 from ppmdp_ete.quoting import cell_text
 from ppmdp_ete.reading import cells
+from ppmdp_ete.reading.account import listed
 from ppmdp_ete.reading.text import TextFile, quoted
 
 MAX_LINES_IN_CELL = 50
@@ -51,10 +52,13 @@ def possible_headers(lines: Sequence[tuple[int, str]]) -> list[Header]:
 class Table:
     """The rows under a header. `column in table` tells whether an optional column is there."""
 
-    def __init__(self, file: TextFile, header: Header, columns: Sequence[str], row_names: bool) -> None:
+    def __init__(
+        self, file: TextFile, header: Header, columns: Sequence[str], row_names: bool, note_unused: bool
+    ) -> None:
         self._file = file
         self._header = header
         self._row_names = row_names
+        self._note_unused = note_unused
         self._places: dict[str, int] = {}
         for column in columns:
             if (place := header.find(column)) is not None:
@@ -90,13 +94,22 @@ class Table:
             if file.line == header.line:
                 names = cells.split_alone(line, header.separator)
                 break
+        unused = [name for place, name in enumerate(names) if name and place not in self._places.values()]
+        if self._note_unused and unused:
+            file.assume(f"these columns of {file.path} were not read: {listed(unused)}")
         for line in lines:
             if line.startswith(("#", '"#')):
-                row = cells.split_alone(line, header.separator)
-                if len(row) >= len(names) and row != names:
+                if self._is_commented_row(line, names):
                     file.skip("rows commented out with #")
             elif (row := self._split(line, lines))[0] != names[0] or row[: len(names)] != names:
                 yield row
+
+    def _is_commented_row(self, line: str, names: list[str]) -> bool:
+        """Tell a row from a remark, which may have commas and spaces but hardly two tabs."""
+        separator = self._header.separator
+        row = cells.split_alone(line, separator)
+        width = len(row) if separator == cells.WHITE_SPACE else line.count(separator) + 1
+        return len(row) > 1 and row != names and width >= (min(len(names), 3) if separator == "\t" else len(names))
 
     def _split(self, line: str, following: Iterator[str]) -> list[str]:
         start = self._file.line
@@ -141,7 +154,10 @@ class Row:
 
     def count(self, column: str) -> int:
         """A whole number from 0."""
-        return self._table._file.count(self._cell(column), column, self._table._header.separator)
+        cell = self._cell(column)
+        if cell.isdecimal() and len(cell) <= cells.COUNT_DIGITS:
+            return int(cell)
+        return self._table._file._written_count(cell, column, self._table._header.separator)
 
     def _cell(self, column: str) -> str:
         place = self._table._places.get(column)

@@ -86,12 +86,11 @@ class TextFile:
             raise self.error(f"{what} is {text}", remedy="It must be from 0 to 1")
         return value
 
-    def count(self, text: str, what: str, separator: str = "\t") -> int:
+    def count(self, text: str, what: str) -> int:
         """Read a whole number from 0."""
-        try:
-            return cells.parse_count(text, separator)
-        except ValueError as error:
-            raise self._bad_value(text, what, error, "Write a whole number in plain digits") from None
+        if text.isdecimal() and len(text) <= cells.COUNT_DIGITS:
+            return int(text)
+        return self._written_count(text, what, "\t")
 
     def error(self, cause: str, *, remedy: str | None = None) -> InputError:
         """An error to raise, which names this file and the line being read."""
@@ -104,6 +103,12 @@ class TextFile:
     def assume(self, assumption: str) -> None:
         """Tell the user of an assumption. Equal ones are told once."""
         self._notes.assume(assumption)
+
+    def _written_count(self, text: str, what: str, separator: str) -> int:
+        try:
+            return cells.parse_count(text, separator)
+        except ValueError as error:
+            raise self._bad_value(text, what, error, "Write a whole number in plain digits") from None
 
     def _bad_value(self, text: str, what: str, error: ValueError, remedy: str) -> InputError:
         return self.error(f"{what} is {quoted(text)}, {error}" if text else f"{what} is empty", remedy=remedy)

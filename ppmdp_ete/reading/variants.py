@@ -98,8 +98,10 @@ class Variants:
         """Add a character's reference and variant reads in several samples at once."""
         if not len(samples) == len(ref) == len(alt) or min(ref) < 0 or min(alt) < 0:
             raise self._file.error("each sample needs a reference and a variant count, neither of them negative")
-        known = self._samples
-        self._sample.fromlist([known[sample] if sample in known else self._index(known, sample) for sample in samples])
+        try:
+            self._sample.fromlist(list(map(self._samples.__getitem__, samples)))
+        except KeyError:
+            self._sample.fromlist([self._index(self._samples, sample) for sample in samples])
         self._records.fromlist([self._index(self._characters, character), self._file.line or 0, len(samples)])
         self._ref.fromlist(list(ref))
         self._alt.fromlist(list(alt))
@@ -135,7 +137,7 @@ class Variants:
 
     def _index(self, indices: dict[str, int], name: str) -> int:
         if name not in indices:
-            if not name or _CONTROL.search(name):
+            if not name or (not name.isprintable() and _CONTROL.search(name)):
                 raise self._file.error(f"the name {quoted(name)} is empty or holds a control character")
             indices[name] = len(indices)
         return indices[name]

@@ -167,3 +167,42 @@ def test_theta_companions_as_r_writes_them(theta, write, loci):
 def test_theta_refuses_snp_counts_that_share_no_heterozygous_site(theta, write, loci):
     with pytest.raises(InputError, match="none of its sites is heterozygous"):
         read(loci("1:5"), theta, write("tumor.txt", "1 7 30 30"), write("normal.txt", "1 8 30 30"))
+
+
+@pytest.mark.parametrize("calls", [None, "X", "23"])
+@pytest.mark.parametrize("ours", ["chrX", "23"])
+def test_a_mans_x_is_haploid_however_it_is_spelt(write, loci, ours, calls):
+    files = [write("calls", PLAIN, f"S {calls} 1 9 2 0 0.5")] if calls else []
+    assert read(loci(f"{ours}:5"), files, sex="male").segments[0].copy_states[0] == (1, 0)
+
+
+def test_both_spellings_of_x_share_their_segments(write, loci):
+    observations = read(loci("X:5", "23:6", "23:15"), write("calls", PLAIN, "S X 1 9 2 0 0.5", "S 23 10 19 2 1 0.5"))
+    assert observations.segment_of.tolist() == [0, 0, 1]
+
+
+def test_23_and_24_are_autosomes_beside_a_higher_number(write, loci):
+    variants = loci("23:5", "24:5", "X:5", "38:5")
+    assert [segment.copy_states for segment in read(variants, sex="male").segments] == [((1, 1),), ((1, 0),)]
+    assert read(variants, write("calls", PLAIN, "S X 1 9 2 0 0.5")).characters == ("X:5:C>T",)
+
+
+@pytest.mark.parametrize("name", ["site", "1:50:C>T", "2:5:C>T"])
+def test_a_character_with_states_of_its_own_needs_no_call(write, name):
+    rows = ["1:5:C>T S 9 1", f"{name} S   on=1", "snv S 9 1 on=1", "1:60:C>T S 0 0"]
+    table = write("table", "character sample ref alt measurements", *rows)
+    observations = read(table, copy_number=write("calls", PLAIN, "S 1 1 9 2 1 0.5"))
+    assert (observations.characters, observations.measurements) == (("1:5:C>T", name), {name: {"on": (1,)}})
+    assert observations.segments[1].copy_states == ((1, 1),)
+    assert list(observations.account.skipped.values()) == [1, 1]
+
+
+def test_segment_tables_tell_of_what_may_be_a_slip(write, loci):
+    def notes(*lines):
+        return " ".join(read(loci("1:5"), write("calls", *lines)).account.assumptions)
+
+    assert "not read: fractoin" in notes("chr start end major minor fractoin", "1 1 9 2 1 0.3")
+    assert "repeated" in notes(PLAIN, "S 1 1 9 2 1 0.3", "S 1 1 9 2 1 0.3")
+    assert notes(PLAIN, "S 1 1 9 2 1 0.3", "S 1 1 9 2 0 0.3") == ""
+    with pytest.raises(InputError, match=r"line 3: the purity of S is 0\.6 here"):
+        notes(f"{PLAIN} purity", "S 1 1 9 2 1 0.3 0.5", "S 2 1 9 2 1 0.3 0.6")

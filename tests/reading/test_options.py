@@ -158,3 +158,18 @@ def test_format_applies_to_the_files_of_its_kind(examples):
     assert read(files, format="vcf").ref.shape == read(files, format=["segment-table", "VCF"]).ref.shape == (10, 5)
     with pytest.raises(InputError, match=r"segments\.tsv, line 1: the header has no column"):
         read(files, format="hatchet")
+
+
+def test_purities_in_an_unclear_order_are_refused(table, ppmdp):
+    result = ppmdp("convert", table, "--purity", "0.5", "0.6", "--purity", "0.7")
+    assert (result.exit_code, "order of the purities" in result.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("mark", ["NA", "NaN", "#N/A"])
+def test_a_missing_purity_on_the_first_line_is_no_title(table, write, mark):
+    with pytest.raises(InputError, match="line 1: the purity is"):
+        read(table, purity=write("purity", f"A {mark}", "B~1 0.5"))
+
+
+def test_samples_without_a_purity_are_named(table):
+    assert any("that of B 1 is taken as 1" in note for note in read(table, purity="A=0.5").account.assumptions)

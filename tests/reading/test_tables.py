@@ -56,6 +56,7 @@ def test_bad_native_rows(write, ppmdp, row, message):
         ([NATIVE], "no variants"),
         (["character ref alt", "a 1 1"], "line 1: the header has no column sample"),
         (["character sample ref", "a R 1"], "neither read counts nor"),
+        (["character sample vaf", "a R 0.2"], "neither read counts nor"),
         (["character sample ref alt ALT", "a R 1 1 2"], "occurs twice"),
         (["dear reader"], "not recognised"),
     ],
@@ -222,3 +223,28 @@ def test_names_that_cannot_be_printed_are_refused(write, name):
     write("p.params.json", f'{{"samples":["{name}"]}}')
     with pytest.raises(InputError, match="empty or holds a control character"):
         read(write("p.ssm", SSM, "s0 a 1 10 0.5"))
+
+
+def test_a_misspelt_column_is_pointed_out(write):
+    observations = read(write("table", "character sample ref alt copy_state", "a R 1 1 2|1"))
+    assert observations.account.assumptions[0].endswith("were not read: copy_state")
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        [NATIVE, "a R 1 1", "#b R 1 1", "#~a~remark,~with,~commas"],
+        [NATIVE.replace(" ", ","), "a,R,1,1,,,,", "#b,R,1,1,,,,", "#~a~remark,~with,~commas", "#remark,,,,,,,"],
+        [SSM, "s0 a 1 10 0.5", "#s1 b 1 10 0.5"],
+    ],
+)
+def test_a_row_that_is_commented_out_is_counted_once(write, lines):
+    assert read(write("table", *lines)).account.skipped == {"rows commented out with #": 1}
+
+
+def test_tensor_states_as_a_data_frame_writes_them(write, content):
+    def tensor(zero, one):
+        rows = ["c S 0 0.2", f"c S 1 0.5 {zero}", f"c S 2 0.3 {one}"]
+        return content(read(write("tensor", "character sample state frequency parent", *rows)))
+
+    assert tensor("0.0", "1.0") == tensor("0", "1")

@@ -34,6 +34,8 @@ def counts(observations):
         ("DP:AU:CU:GU:TU", "50:12,14:1,2:0,0:30,33", "T A"),
         ("GT:RD:AD:FREQ:DP4", "0/1:30:12:28%:1,1,1,1", "C T"),
         ("GT:VD:ALD:RD:AD", "0/1:12:6,6:16,14:30,12", "C T"),
+        ("GT:RD:AD", "0/1:16,14:30,12", "C T"),
+        ("GT:RD:AD", "0/1:30:30,12", "C T"),
         ("GT:RO:QR:AO", "0/1:30:900:12", "C T"),
         ("GT:DP4:BCOUNT", "0/1:15,15,9,8:5,30,0,12", "C T"),
         ("GT:FAZ:FCZ:FGZ:FTZ:RAZ:RCZ:RGZ:RTZ", "0|1:0:10:1:5:0:20:0:7", "C T"),
@@ -160,3 +162,15 @@ def test_sex_chromosomes(vcf):
     for sex, minor in ((None, [1, 1, 0]), ("male", [1, 0, 0])):
         observations = read(path, sex=sex)
         assert [observations.segments[index].copy_states[0][1] for index in observations.segment_of] == minor
+
+
+@pytest.mark.parametrize("info", [".", "SOMATIC", "SS=2"])
+def test_of_several_alleles_the_normals_is_germline(vcf, info):
+    path = vcf("TUMOR NORMAL", record("1/2:1,12,30 0/2:20,0,20", alleles="C A,T", info=info))
+    assert read(path, include="multiallelic").characters == ("chr1:100:C>A",)
+    assert len(read(path, include=["multiallelic", "germline"]).characters) == 2
+
+
+@pytest.mark.parametrize("cell", [".", "./.", ".,."])
+def test_an_empty_sample_is_unknown_without_a_genotype_too(vcf, cell):
+    assert counts(read(vcf("A B", record(f"30,12 {cell}", "AD")), normal="none")) == ([[30, 0]], [[12, 0]])

@@ -1,0 +1,72 @@
+"""The last step of reading: the characters that were kept become observations."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete.errors import InputError
+from ppmdp_ete.observations import Observations, Segment
+from ppmdp_ete.reading.account import Notes, listed
+from ppmdp_ete.reading.merging import Merged, measurements_of
+from ppmdp_ete.reading.segments import SKIPPED
+from ppmdp_ete.reading.variants import Variants
+
+
+def nothing_left(variants: Sequence[Variants], notes: Notes) -> InputError:
+    skipped = "; ".join(f"{count:,} {reason}" for reason, count in notes.skipped.most_common())
+    path = variants[0]._file.path if len(variants) == 1 else None
+    if not skipped:
+        return InputError("there are no variants in the input", path=path, remedy="Check that it is complete")
+    return InputError(f"no variants are left. Skipped: {skipped}", path=path)
+
+
+def observations_of(
+    merged: Merged,
+    segments: tuple[Segment, ...],
+    segment_of: Ints,
+    purity: Mapping[str, float],
+    purity_error: float,
+    notes: Notes,
+) -> Observations:
+    kept = np.flatnonzero(segment_of != SKIPPED)
+    if not len(kept):
+        raise nothing_left(merged.sources, notes)
+    names = {row: merged.characters[row] for row in kept.tolist()}
+    # Segments go in the order of their first characters, however they were found.
+    order = list(dict.fromkeys(segment_of[kept].tolist()))
+    rank = np.zeros(len(segments), np.int64)
+    rank[order] = np.arange(len(order))
+    low, high, vaf = (_given(merged.intervals, layer, kept) for layer in range(3))
+    genes = tuple(merged.traits_of(row).gene for row in names)
+    unknown = [sample for sample in merged.samples if sample not in purity]
+    has_purity = len(unknown) < len(merged.samples)
+    if has_purity and unknown:
+        notes.assume(f"only some samples have a purity; that of {listed(unknown)} is taken as 1")
+    return Observations(
+        samples=merged.samples,
+        characters=tuple(names.values()),
+        ref=merged.ref[kept],
+        alt=merged.alt[kept],
+        segments=tuple(segments[index] for index in order),
+        segment_of=rank[segment_of[kept]],
+        vaf_low=low,
+        vaf_high=high,
+        vaf=None if low is None or high is None else _observed_vaf(vaf, low, high, merged.ref[kept], merged.alt[kept]),
+        genes=genes if any(genes) else (),
+        purity=np.array([purity.get(sample, 1.0) for sample in merged.samples]) if has_purity else None,
+        purity_error=purity_error if has_purity else 0.0,
+        clusters={name: cluster for row, name in names.items() if (cluster := merged.traits_of(row).cluster)},
+        measurements={name: measurements_of(merged, row) for row, name in names.items() if row in merged.measurements},
+        account=notes.account(),
+    )
+
+
+def _given(intervals: Floats | None, layer: int, rows: Ints) -> Floats | None:
+    return None if intervals is None or np.isnan(intervals[layer, rows]).all() else intervals[layer, rows]
+
+
+def _observed_vaf(vaf: Floats | None, low: Floats, high: Floats, ref: Ints, alt: Ints) -> Floats:
+    """The VAF that came with each interval, or else that of the counts, or else the interval's middle."""
+    implied = np.where(ref + alt > 0, np.clip(alt / np.maximum(ref + alt, 1), low, high), (low + high) / 2)
+    return implied if vaf is None else np.where(np.isnan(vaf), implied, vaf)
