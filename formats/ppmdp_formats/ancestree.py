@@ -33,7 +33,7 @@ def read(file: InputFile) -> Variants:
         if name.lower() in ("total", "totals", "sum"):
             raise file.error("this is a row of totals, not a mutation", remedy="Remove it")
         # Editors trim empty cells off the end of a line, but whole pairs of them, or the row was cut short.
-        is_cut_short = line == name or (len(cells) % 2 and line.count("\t") != header.count("\t"))
+        is_cut_short = line.strip('" ') == name or (len(cells) % 2 and line.count("\t") != header.count("\t"))
         if len(cells) > 2 * len(samples) or is_cut_short:
             raise file.error(f"the row has {len(cells)} counts", remedy=f"It needs {2 * len(samples)}, two a sample")
         cells += [""] * (2 * len(samples) - len(cells))

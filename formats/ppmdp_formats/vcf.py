@@ -147,7 +147,7 @@ class RecordReader:
         return not self._normal_carries(record, index)
 
     def _normal_carries(self, record: list[str], index: int) -> bool:
-        return any(index in _alleles_in(genotype) for genotype in _values(record, "GT", self._normals))
+        return index in _alleles_in("/".join(_values(record, "GT", self._normals)))
 
     def _add_allele(self, record: list[str], name: str, ref: str, alt: str, index: int) -> None:
         counts = self._sample_counts(record, ref, alt, index) if self._tumours else self._info_counts(record[INFO])
@@ -159,7 +159,8 @@ class RecordReader:
             self.variants.describe(name, gene=gene)
 
     def _sample_counts(self, record: list[str], ref: str, alt: str, index: int) -> tuple[list[int], list[int]] | None:
-        if (layout := layout_of(record[FORMAT], ref, alt, index, self._is_varscan(record))) is None:
+        is_varscan = "RD" in _key_places(record[FORMAT]) and self._is_varscan(record)
+        if (layout := layout_of(record[FORMAT], ref, alt, index, is_varscan)) is None:
             return None
         if layout.note:
             self._file.assume(layout.note)
@@ -172,8 +173,6 @@ class RecordReader:
 
     def _is_varscan(self, record: list[str]) -> bool:
         """VarScan has the reference count in RD and leaves it out of AD. Others have RD too, beside a full AD."""
-        if "RD" not in _key_places(record[FORMAT]):
-            return False
         return all(counts.count(",") <= record[ALT].count(",") for counts in _values(record, "AD", self._tumours))
 
     def _total(self, cell: list[str], places: tuple[Place, ...]) -> int | None:
@@ -212,8 +211,8 @@ def _key_places(format_keys: str) -> dict[str, int]:
 
 
 @lru_cache(maxsize=256)
-def _alleles_in(genotype: str) -> frozenset[int]:
-    return frozenset(map(int, re.findall(r"[0-9]{1,9}", genotype)))
+def _alleles_in(genotypes: str) -> frozenset[int]:
+    return frozenset(map(int, re.findall(r"[0-9]{1,9}", genotypes)))
 
 
 def _values(record: list[str], key: str, columns: list[int]) -> list[str]:

@@ -12,6 +12,7 @@ MAX_COUNT = 10**COUNT_DIGITS
 
 _FIRST_SEPARATOR = re.compile(r'\s*+(?:"[^"]*"|[^;, ]*+) *+([;,])')
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_PLAIN_DECIMAL = re.compile(r"[0-9]{1,12}(?:\.[0-9]+)?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,.' \u2019\u00a0\u202f])\d{3}(\1\d{3})*([.,]0{1,2})?", re.ASCII)
 
 
@@ -53,6 +54,8 @@ def split_alone(line: str, separator: str) -> list[str]:
 
 def parse_number(text: str) -> float:
     """A finite number, with a decimal point or comma, or a percentage."""
+    if _PLAIN_DECIMAL.fullmatch(text):
+        return float(text)
     digits = text.removesuffix("%").strip().replace("\u2212", "-")
     if not _DECIMAL.fullmatch(digits) or not math.isfinite(value := float(digits.replace(",", "."))):
         raise ValueError("not a number")

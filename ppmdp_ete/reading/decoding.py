@@ -14,8 +14,9 @@ READ_ERRORS = (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError)
 SNIFFED_BYTES = 512
 
 _UNDECODED = re.compile("[\udc80-\udcff]+")
-# Double-byte encodings give pairs that are valid UTF-8 by chance, and Western text has at most two accents in a row.
-_UNLIKELY_IN_WESTERN = re.compile("[^\x00-\x7f]{4}|[\u3000-\ud7ff]")
+# Western text has at most two accents in a row. Double-byte encodings give pairs that are valid UTF-8 by chance, and
+# Japanese lead bytes that Windows-1252 hardly uses.
+_UNLIKELY_IN_WESTERN = re.compile("[^\x00-\x7f]{4}|[\x80-\x9f\u3000-\ud7ff\udc81\udc83\udc8d\udc8f\udc90\udc9d]")
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh91AY": bz2.open,

@@ -64,7 +64,7 @@ class InputFile(TextFile):
                 "the header has no column " + ", ".join(column.partition("|")[0] for column in lacking),
                 remedy="The table needs " + ", ".join(column.partition("|")[0] for column in columns),
             )
-        return Table(self, header, [*columns, *optional], row_names, note_unused)
+        return Table(self, header, columns, optional, row_names, note_unused)
 
     def mixture(
         self,

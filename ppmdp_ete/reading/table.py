@@ -8,7 +8,7 @@ from itertools import islice
 
 from ppmdp_ete.quoting import cell_text
 from ppmdp_ete.reading import cells
-from ppmdp_ete.reading.account import listed
+from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.reading.text import TextFile, quoted
 
 MAX_LINES_IN_CELL = 50
@@ -53,14 +53,21 @@ class Table:
     """The rows under a header. `column in table` tells whether an optional column is there."""
 
     def __init__(
-        self, file: TextFile, header: Header, columns: Sequence[str], row_names: bool, note_unused: bool
+        self,
+        file: TextFile,
+        header: Header,
+        required: Sequence[str],
+        optional: Sequence[str],
+        row_names: bool,
+        note_unused: bool,
     ) -> None:
         self._file = file
         self._header = header
         self._row_names = row_names
         self._note_unused = note_unused
         self._places: dict[str, int] = {}
-        for column in columns:
+        self._least_width = max((header.find(column) or 0 for column in required), default=0) + 1
+        for column in (*required, *optional):
             if (place := header.find(column)) is not None:
                 if header.keys.count(header.keys[place]) > 1:
                     file.line = header.line
@@ -83,6 +90,11 @@ class Table:
                 raise self._file.error(
                     f"the row has {len(row)} cells and the header {width}",
                     remedy="Remove the extra cells, or put quotes around a cell that holds the separator",
+                )
+            if len(row) < self._least_width:
+                raise self._file.error(
+                    f"the row has {counted(len(row), 'cell')} and the header {width}",
+                    remedy="Check that the file is complete, and remove any text that is not a row",
                 )
             yield Row(self, row + [""] * (width - len(row)))
 

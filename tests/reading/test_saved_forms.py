@@ -175,3 +175,12 @@ def test_damaged_files_give_sound_results_or_clear_errors(examples, read_as, nam
             assert segment.proportions.min() >= 0
             np.testing.assert_allclose(segment.proportions.sum(axis=0), 1)
     assert refused
+
+
+@pytest.mark.parametrize("name", ["定複表オスウオ", "キシジィ", "遺伝子"])
+def test_japanese_text_does_not_pass_for_western(tmp_path, name):
+    path = tmp_path / "table"
+    path.write_text(f"character,sample,ref,alt\n{name},R,1,1\n", encoding="cp932")
+    with pytest.raises(InputError, match=r"line 2.*--encoding"):
+        read(path)
+    assert read(path, encoding="cp932").characters == (name,)

@@ -211,7 +211,7 @@ def test_ancestree(write):
         [[1, 3], [0, 5], [7, 0]],
         [[2, 4], [0, 6], [8, 0]],
     )
-    for row, message in (("a 1 2 3", "3 counts"), ("a", "0 counts"), ("Total 1 2 3 4", "totals")):
+    for row, message in (("a 1 2 3", "3 counts"), ("a", "0 counts"), ('"a', "0 counts"), ("Total 1 2 3 4", "totals")):
         with pytest.raises(InputError, match=f"line 2.*{message}"):
             read(write("a.txt", "gene_id A A B B", row))
     with pytest.raises(InputError, match="each sample twice"):
@@ -248,3 +248,9 @@ def test_tensor_states_as_a_data_frame_writes_them(write, content):
         return content(read(write("tensor", "character sample state frequency parent", *rows)))
 
     assert tensor("0.0", "1.0") == tensor("0", "1")
+
+
+@pytest.mark.parametrize("last", ["end~of~table", "b 90 1", "b 90 12 2"])
+def test_a_row_that_stops_before_a_required_column_is_refused(write, last):
+    with pytest.raises(InputError, match=r"line 3: the row has \d cells? and the header 5"):
+        read(write("S.tsv", "mutation_id ref_counts var_counts major_cn minor_cn", "a 9 1 2 1", last))
