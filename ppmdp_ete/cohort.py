@@ -104,7 +104,7 @@ def solve_cohort(
 ) -> Iterator[Outcome]:
     """Yield outcomes in order, until all are done or Ctrl-C. On Dask a patient is one task, on one thread."""
     if client is None:
-        with catching_interrupts() as interrupted:
+        with catching_interrupts(termination=True) as interrupted:
             for patient in patients:
                 yield solve_patient(patient, folder, reading, options)
                 if interrupted.is_set():

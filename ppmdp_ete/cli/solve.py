@@ -34,7 +34,7 @@ def command(output: Path, scheduler: str | None, quiet: bool, **options: Any) ->
     observations = read_input(options)
     if not quiet:
         click.echo("\n".join(account_lines(observations)), err=True)
-    with dask_client(scheduler) as client, catching_interrupts() as interrupted:
+    with dask_client(scheduler) as client, catching_interrupts(termination=True) as interrupted:
         result = solve(observations, checkpoint=output, client=client, progress=not quiet, **options)
         paths = result.save(output)
         was_interrupted = interrupted.is_set()

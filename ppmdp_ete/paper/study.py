@@ -14,6 +14,7 @@ from ppmdp_ete.problem import Problem
 from ppmdp_ete.reads.intervals import vaf_intervals
 from ppmdp_ete.search import Runtime, search
 from ppmdp_ete.search.exact_test import is_feasible
+from ppmdp_ete.search.runtime import catching_interrupts
 from ppmdp_ete.simulation import simulate_paper
 from ppmdp_ete.solution import Solution
 from ppmdp_ete.space import ABSENT, ROOT, CountKind, Tree
@@ -74,7 +75,10 @@ def run(setting: Setting) -> Run:
     observations, truth = simulate_paper(setting.characters, setting.samples, depth=setting.depth, seed=setting.seed)
     problem, _ = character_problem(observations, vaf_intervals(observations, PAPER_OPTIONS), PAPER_OPTIONS)
     start = process_time()
-    space = search(problem, PAPER_OPTIONS, Runtime(threads=1))
+    with catching_interrupts() as interrupted:
+        space = search(problem, PAPER_OPTIONS, Runtime(threads=1))
+        if interrupted.is_set():
+            raise KeyboardInterrupt
     seconds = process_time() - start
 
     true_tree, edges = _in_problem(truth, problem), len(truth.clones) - 1

@@ -1,8 +1,8 @@
 """Finds the size and the edges of a space, by counting or by estimating, and the trees to keep."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from fractions import Fraction
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 
 import numpy as np
 
@@ -11,10 +11,10 @@ from ppmdp_ete.search import estimation
 from ppmdp_ete.search.climbing import climb, most_representative
 from ppmdp_ete.search.filters import is_filtered
 from ppmdp_ete.search.kernel.layout import ENDLESS
-from ppmdp_ete.search.moves import STUCK, Stuck
+from ppmdp_ete.search.moves import STUCK
+from ppmdp_ete.search.orders import Order
 from ppmdp_ete.search.passes import Pass, run_pass
 from ppmdp_ete.search.run import OUT_OF_STEPS, Run
-from ppmdp_ete.search.sampling import Family, families
 from ppmdp_ete.search.tally import Tally, summed_edges
 from ppmdp_ete.space import CharacterSet, EdgeCount, Trees, representativeness, support_matrix
 
@@ -45,9 +45,9 @@ def can_estimate(run: Run) -> bool:
     return run.options.engine == "compiled" and not is_filtered(run.plan.problem, run.options)
 
 
-def take_census(run: Run, sets: Sequence[CharacterSet]) -> Census:
+def take_census(run: Run, sets: Sequence[CharacterSet], order: Order) -> Census:
     progress, options = run.journal.progress, run.options
-    job = Pass(run.plan, options, sets)
+    job = Pass(run.plan, options, sets, order)
     tally = progress.counting = progress.counting or Tally(options.keep)
     if options.count == "exact" or not can_estimate(run):
         run_pass(run, job, tally, options.max_steps)
@@ -56,37 +56,33 @@ def take_census(run: Run, sets: Sequence[CharacterSet]) -> Census:
         run_pass(run, job, tally, min(TRIAL_STEPS, options.max_steps))
     if job.is_done(tally) or run.stopped_by:
         return _counted(run, job, tally)
-    try:
-        return _count_or_estimate(run, job, tally) or _counted(run, job, tally)
-    except Stuck:
-        return _counted(run, job, tally, STUCK)
+    return _count_or_estimate(run, job, tally)
 
 
-def _count_or_estimate(run: Run, job: Pass, tally: Tally) -> Census | None:
-    """An estimate, or None if the tally is all there is to report."""
+def _count_or_estimate(run: Run, job: Pass, tally: Tally) -> Census:
     progress, options = run.journal.progress, run.options
-    grouped = families(run.plan, job.sets, options.seed)
-    estimation.run_pilot(run, grouped)
-    if run.stopped_by:
-        return None
-    expected = estimation.mean_count(progress.pilot, len(grouped))
+    pilot = estimation.run_pilot(run, job.sets)
+    if pilot is None:
+        return _counted(run, job, tally)
     if progress.counts_exactly is None:
-        progress.counts_exactly = options.count == "auto" and _is_affordable(expected, tally, options.max_steps)
+        progress.counts_exactly = options.count == "auto" and _is_affordable(pilot.count, tally, options.max_steps)
     if progress.counts_exactly:
-        run_pass(run, job, tally, options.max_steps, expected)
-        if job.is_done(tally) or run.stopped_by:
-            return None
-    return _estimated(run, job, grouped, tally)
+        run_pass(run, job, tally, options.max_steps, pilot.count)
+    if not job.is_done(tally) and not run.stopped_by and (estimated := _estimated(run, job, pilot, tally)):
+        return estimated
+    census = _counted(run, job, tally)
+    if census.cut_short and pilot.count > census.count:
+        census.notes.append(f"A rough estimate of the whole count is {Decimal(pilot.count):.0e}.")
+    return census
 
 
 def _is_affordable(expected: int, trial: Tally, budget: int) -> bool:
     # The trial may have met mostly dead ends, so a space that would fit at the usual cost is tried in any case.
-    return expected * min(Fraction(trial.steps, trial.count + 1), USUAL_STEPS_A_TREE) <= budget
+    return expected * trial.steps <= budget * (trial.count + 1) or expected * USUAL_STEPS_A_TREE <= budget
 
 
-def _estimated(run: Run, job: Pass, grouped: Sequence[Family], tally: Tally) -> Census | None:
-    estimation.run_replicates(run, grouped)
-    found = estimation.estimate(run, len(grouped))
+def _estimated(run: Run, job: Pass, pilot: estimation.Pilot, tally: Tally) -> Census | None:
+    found = estimation.estimate(run, pilot)
     if found is None or found.interval[1] < tally.count:
         return None
     shares = support_matrix(found.edges, found.count, len(run.plan.problem.events))
@@ -103,9 +99,9 @@ def _best_size(run: Run) -> int:
     return -(-run.options.keep // BEST_SHARE)
 
 
-def _counted(run: Run, job: Pass, tally: Tally, cause: str | None = None) -> Census:
+def _counted(run: Run, job: Pass, tally: Tally) -> Census:
     done = job.is_done(tally)
-    cut_short = None if done else run.stopped_by or cause or (STUCK if tally.stuck else OUT_OF_STEPS)
+    cut_short = None if done else run.stopped_by or (STUCK if tally.stuck else OUT_OF_STEPS)
     sets = [found for number, found in enumerate(job.sets) if not done or number in tally.counts]
     if not tally.count:
         nothing = Trees.of(run.plan.problem, [])
@@ -116,7 +112,7 @@ def _counted(run: Run, job: Pass, tally: Tally, cause: str | None = None) -> Cen
     sample = tally.lowest().trees
     best, proven = most_representative(sample, scores, _best_size(run)), done
     if done and len(sample) < tally.count:
-        best, proven = _rank(run, Pass(run.plan, run.options, sets, scores), best, scores)
+        best, proven = _rank(run, replace(job, sets=sets, scores=scores), best, scores)
     return Census(
         tally.count, tuple(EdgeCount(*row) for row in edges.tolist()), sample, best, sets, proven, None, cut_short
     )

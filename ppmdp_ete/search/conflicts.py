@@ -7,7 +7,6 @@ from itertools import combinations
 from typing import Any
 
 from ppmdp_ete.search.listing import find_tree
-from ppmdp_ete.search.moves import STUCK, Stuck
 from ppmdp_ete.search.run import OUT_OF_STEPS, Run
 from ppmdp_ete.space import CharacterSet
 
@@ -41,6 +40,8 @@ class Judge:
         self.progress = run.journal.progress
         self.steps = 0
         self.asked = 0
+        self.order = 0
+        """Which of ORDERS gave the last verdict."""
 
     def spend(self, steps: int) -> None:
         self.steps += steps
@@ -55,35 +56,30 @@ class Judge:
     def verdict(self, mask: int, founder: int | None, *, glance: bool = False) -> int:
         """YES or NO; or UNDECIDED, if a mere glance does not settle it."""
         if self.asked < len(self.progress.verdicts):
-            verdict, steps = self.progress.verdicts[self.asked]
+            verdict, self.order, steps = self.progress.verdicts[self.asked]
             self.steps += steps
         else:
             start = self.steps
-            verdict = self._decide(CharacterSet(tuple(members(mask)), founder), glance)
-            self.progress.verdicts.append((verdict, self.steps - start))
+            verdict, self.order = self._decide(CharacterSet(tuple(members(mask)), founder), glance)
+            self.progress.verdicts.append((verdict, self.order, self.steps - start))
         self.asked += 1
         return verdict
 
-    def _decide(self, wanted: CharacterSet, glance: bool) -> int:
-        enough = self.steps + GLANCE_STEPS + 200 * len(wanted.characters) ** 3
+    def _decide(self, wanted: CharacterSet, glance: bool) -> tuple[int, int]:
+        plan, options = self.run.plan, self.run.options
+        enough = self.steps + GLANCE_STEPS + 1000 * len(plan.slots_of(wanted.characters)) ** 2
 
-        def spend(steps: int) -> None:
-            if not glance:
-                self.spend(steps)
-                return
+        def spend_on_glance(steps: int) -> None:
             # A glance ends by itself, so that even a run out of time or steps finds some tree.
             if self.steps > enough:
                 raise _Undecided
             self.steps += steps
 
         try:
-            return NO if find_tree(self.run.plan, wanted, self.run.options, spend) is None else YES
+            tree, order = find_tree(plan, wanted, options, spend_on_glance if glance else self.spend)
         except _Undecided:
-            return UNDECIDED
-        except Stuck:
-            if glance:
-                return UNDECIDED
-            raise CutShort(STUCK) from None
+            return UNDECIDED, 0
+        return NO if tree is None else YES, order
 
 
 class Conflicts:

@@ -1,7 +1,6 @@
 """The search from start to end: choose the character sets, take the census, and say what the outcome is worth."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -36,7 +35,7 @@ def search(problem: Problem, options: Options, runtime: Runtime) -> Space:
         )
     with catching_interrupts():
         selection = _select(run)
-        census = take_census(run, selection.sets)
+        census = take_census(run, selection.sets, selection.order)
         if not census.count and selection.sets and not options.maximal:
             census = _one_tree(run, census, selection.sets[0])
         space = _space(run, selection, census)
@@ -86,12 +85,10 @@ def _select(run: Run, *, all_sets: bool = True) -> Selection:
 
 def _one_tree(run: Run, census: Census, found: CharacterSet) -> Census:
     """Counting stopped before its first tree. The search that chose the set found one, and finds it again."""
-    with suppress(Stuck):
-        if (tree := find_tree(run.plan, found, run.options, lambda steps: None)) is not None:
-            trees = Trees.of(run.plan.problem, [tree])
-            edges = tuple(EdgeCount(*row) for row in edges_of(trees).tolist())
-            return replace(census, count=1, edges=edges, sample=trees, best=trees)
-    return census
+    tree, _ = find_tree(run.plan, found, run.options, lambda steps: None)
+    trees = Trees.of(run.plan.problem, [] if tree is None else [tree])
+    edges = tuple(EdgeCount(*row) for row in edges_of(trees).tolist())
+    return replace(census, count=len(trees), edges=edges, sample=trees, best=trees)
 
 
 def _space(run: Run, selection: Selection, census: Census) -> Space:

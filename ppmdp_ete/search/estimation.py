@@ -3,24 +3,39 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil
+from itertools import product
+from math import ceil, prod
 
 import numpy as np
 
 from ppmdp_ete.arrays import Floats
+from ppmdp_ete.search.kernel.lanes import LANES
+from ppmdp_ete.search.orders import ORDERS
 from ppmdp_ete.search.run import Run
-from ppmdp_ete.search.sampling import Draw, Family, Replicate, draw
+from ppmdp_ete.search.sampling import Draw, Family, Replicate, draw, families
 from ppmdp_ete.search.workers import run_in_order
-from ppmdp_ete.space import EdgeCount, Trees
+from ppmdp_ete.space import CharacterSet, EdgeCount, Trees
 
-PILOT_ROUNDS, PILOT_POPULATION = 8, 256
+PILOT_ROUNDS = 6
+PILOT_POPULATION = (16, 256)
+PILOT_STEPS = 2_000_000
+"""What one replicate of the pilot should take."""
 ROUNDS = 40
-POPULATION = (64, 20_000)
+POPULATION = (32, 20_000)
 MEASURED = 200
 TARGET_ERROR = 0.01
 """The relative standard error of the count that the population is sized for."""
 BUDGET_SHARE = 1 / 16
 """Of the step budget. The error falls only with the square root of the work, so more buys little."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pilot:
+    """A rough count, and the order and population that the estimate should use."""
+
+    count: int
+    families: Sequence[Family]
+    population: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,34 +47,42 @@ class Estimate:
     rounds: int
 
 
-def run_pilot(run: Run, families: Sequence[Family]) -> None:
+def run_pilot(run: Run, sets: Sequence[CharacterSet]) -> Pilot | None:
+    """Try small populations in two orders. None if the run must stop first."""
+    choices = [families(run.plan, sets, order) for order in ORDERS[:2]]
+    size = len(choices[0])
+    steps_a_tree = sum(4 * family.schedule.shape[1] ** 2 for family in choices[0]) * run.plan.tables.low[0].size / LANES
+    population = int(np.clip(PILOT_STEPS / steps_a_tree, *PILOT_POPULATION))
     draws = [
-        Draw(family, (run.options.seed, 0, turn, family), PILOT_POPULATION)
-        for turn in range(PILOT_ROUNDS)
-        for family in range(len(families))
+        Draw(choice * size + family, (run.options.seed, 0, turn, family), population)
+        for choice, turn, family in product(range(2), range(PILOT_ROUNDS), range(size))
     ]
-    _draw_all(run, families, draws, run.journal.progress.pilot, "Gauging")
+    done = run.journal.progress.pilot
+    _draw_all(run, [*choices[0], *choices[1]], draws, done, "Gauging")
+    if len(done) < len(draws):
+        return None
+    halves = done[: len(done) // 2], done[len(done) // 2 :]
+    best = max(range(2), key=lambda choice: _merit(halves[choice], size))
+    totals = _totals(halves[best], size)
+    return Pilot(round(_mean(totals)), choices[best], _population(run, halves[best], totals, population))
 
 
-def run_replicates(run: Run, families: Sequence[Family]) -> None:
-    """The pilot only sizes these and is not among them, as a size chosen from their own values would bias them."""
-    pilot = run.journal.progress.pilot
-    totals = _totals(pilot, len(families))
+def _merit(replicates: Sequence[Replicate], size: int) -> tuple[bool, Fraction]:
+    """Both orders have the same mean, so the one with the greater geometric mean scatters less."""
+    return not any(one.stuck for one in replicates), prod(
+        (total + 1 for total in _totals(replicates, size)), start=Fraction(1)
+    )
+
+
+def _population(run: Run, pilot: Sequence[Replicate], totals: Sequence[Fraction], tried: int) -> int:
     spread = _relative(totals).std(ddof=1) if any(totals) else np.inf
-    steps_per_tree = sum(replicate.steps for replicate in pilot) / PILOT_ROUNDS / PILOT_POPULATION
-    wanted = max(PILOT_POPULATION * (spread / TARGET_ERROR) ** 2 / ROUNDS, 4 * PILOT_POPULATION)
-    affordable = run.options.max_steps * BUDGET_SHARE / ROUNDS / max(steps_per_tree, 1)
-    returned = ceil(4 * run.options.keep / ROUNDS)
-    population = max(int(np.clip(min(wanted, affordable), *POPULATION)), returned)
-    draws = [
-        Draw(family, (run.options.seed, 1, turn, family), population, max(MEASURED, returned), returned)
-        for turn in range(ROUNDS)
-        for family in range(len(families))
-    ]
-    _draw_all(run, families, draws, run.journal.progress.replicates, "Estimating")
+    wanted = tried * max((spread / TARGET_ERROR) ** 2 / ROUNDS, 4)
+    steps_a_tree = max(sum(replicate.steps for replicate in pilot) / len(totals) / tried, 1)
+    affordable = run.options.max_steps * BUDGET_SHARE / ROUNDS / steps_a_tree
+    return max(int(np.clip(min(wanted, affordable), *POPULATION)), ceil(1.25 * run.options.keep / ROUNDS))
 
 
-def _draw_all(run: Run, families: Sequence[Family], draws: list[Draw], done: list[Replicate], title: str) -> None:
+def _draw_all(run: Run, grouped: Sequence[Family], draws: list[Draw], done: list[Replicate], title: str) -> None:
     with run.runtime.bar(title, "replicates", len(draws)) as bar:
         bar.update(len(done))
 
@@ -68,13 +91,13 @@ def _draw_all(run: Run, families: Sequence[Family], draws: list[Draw], done: lis
             bar.update()
             return len(done) < len(draws) and run.may_go_on()
 
-        run_in_order(draw, (run.plan, families), draws[len(done) :], commit, run.runtime)
+        run_in_order(draw, (run.plan, grouped), draws[len(done) :], commit, run.runtime)
 
 
-def _totals(replicates: Sequence[Replicate], families: int) -> list[Fraction]:
-    """One estimate for each finished round of all families."""
-    starts = range(0, len(replicates) - families + 1, families)
-    return [sum((one.count for one in replicates[start : start + families]), Fraction()) for start in starts]
+def _totals(replicates: Sequence[Replicate], size: int) -> list[Fraction]:
+    """One estimate for each finished round of all `size` families."""
+    starts = range(0, len(replicates) - size + 1, size)
+    return [sum((one.count for one in replicates[start : start + size]), Fraction()) for start in starts]
 
 
 def _mean(totals: Sequence[Fraction]) -> Fraction:
@@ -87,39 +110,42 @@ def _relative(totals: Sequence[Fraction]) -> Floats:
     return np.array([float(total / mean) for total in totals])
 
 
-def mean_count(replicates: Sequence[Replicate], families: int) -> int:
-    return round(_mean(_totals(replicates, families)))
+def estimate(run: Run, pilot: Pilot) -> Estimate | None:
+    """None unless two rounds are done and some tree was reached.
 
-
-def estimate(run: Run, families: int) -> Estimate | None:
-    """None unless two rounds are done and some tree was reached."""
+    The pilot is not among the rounds: a size or an order chosen from their own values would bias them.
+    """
     from scipy.special import stdtrit
 
-    totals = _totals(run.journal.progress.replicates, families)
-    if len(totals) < 2 or not any(totals):
+    size, returned, done = len(pilot.families), ceil(4 * run.options.keep / ROUNDS), run.journal.progress.replicates
+    draws = [
+        Draw(family, (run.options.seed, 1, turn, family), pilot.population, max(MEASURED, returned), returned)
+        for turn, family in product(range(ROUNDS), range(size))
+    ]
+    _draw_all(run, pilot.families, draws, done, "Estimating")
+    totals = _totals(done, size)
+    if len(totals) < 2 or not any(totals) or any(replicate.stuck for replicate in done):
         return None
-    replicates, mean = run.journal.progress.replicates[: len(totals) * families], _mean(totals)
+    replicates, mean = done[: len(totals) * size], _mean(totals)
     weights = np.array([float(replicate.count / mean) for replicate in replicates])
     sample = _sample(replicates, weights, run.options.keep, np.random.default_rng([run.options.seed, 2]))
     # Replicates are skewed to the right, which an interval that is even on the log scale allows for.
     error = _relative(totals).std(ddof=1) / np.sqrt(len(totals))
     factor = Fraction(float(np.exp(stdtrit(len(totals) - 1, 0.975) * error)))
     count, low, high = (max(round(value), len(sample)) for value in (mean, mean / factor, mean * factor))
-    return Estimate(count, (low, high), _edges(replicates, weights, families, count), sample, len(totals))
+    return Estimate(count, (low, high), _edges(replicates, weights, size, count), sample, len(totals))
 
 
-def _edges(replicates: Sequence[Replicate], weights: Floats, families: int, count: int) -> tuple[EdgeCount, ...]:
+def _edges(replicates: Sequence[Replicate], weights: Floats, size: int, count: int) -> tuple[EdgeCount, ...]:
     """Each share is a ratio of means over the rounds, and its error is that of a ratio estimator."""
     pairs, column = np.unique(np.concatenate([one.edges[:, :2] for one in replicates]), axis=0, return_inverse=True)
     sizes = [len(one.edges) for one in replicates]
     values = np.concatenate([one.edges[:, 2] / max(one.size, 1) for one in replicates]) * np.repeat(weights, sizes)
-    rounds = len(replicates) // families
+    rounds = len(replicates) // size
     held = np.zeros((rounds, len(pairs)))
-    np.add.at(held, (np.repeat(np.arange(len(replicates)) // families, sizes), column.ravel()), values)
+    np.add.at(held, (np.repeat(np.arange(len(replicates)) // size, sizes), column.ravel()), values)
     shares = held.mean(axis=0)
-    errors = (held - np.outer(weights.reshape(rounds, families).sum(axis=1), shares)).std(axis=0, ddof=1) / np.sqrt(
-        rounds
-    )
+    errors = (held - np.outer(weights.reshape(rounds, size).sum(axis=1), shares)).std(axis=0, ddof=1) / np.sqrt(rounds)
     return tuple(
         EdgeCount(parent, child, max(round(count * Fraction(round(share, 12))), 1), round(error, 12))
         for (parent, child), share, error in zip(pairs.tolist(), shares.tolist(), errors.tolist(), strict=True)

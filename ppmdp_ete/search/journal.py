@@ -23,7 +23,7 @@ class Progress:
     """Whatever the stages have done. All else is found again from it, in the same order.
 
     Attributes:
-        verdicts: Each answer to whether a set has a tree, with its steps.
+        verdicts: Each answer to whether a set has a tree, with the order of slots that found it and its steps.
         selection_steps: How far the choice of characters got.
         counting: The pass that counts.
         pilot: The small replicates that decide between counting and estimating.
@@ -32,7 +32,7 @@ class Progress:
         ranking: The pass that finds the most representative trees.
     """
 
-    verdicts: list[tuple[int, int]] = field(default_factory=list)
+    verdicts: list[tuple[int, int, int]] = field(default_factory=list)
     selection_steps: int = 0
     counting: Tally | None = None
     pilot: list[Replicate] = field(default_factory=list)

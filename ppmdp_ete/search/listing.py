@@ -1,15 +1,16 @@
 """The solutions on one character set, in batches, from either engine."""
 
 from collections.abc import Callable, Iterator
+from itertools import count
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
 from ppmdp_ete.options import Options
 from ppmdp_ete.search.filters import Filter
 from ppmdp_ete.search.kernel.harvest import FIND, LIST
 from ppmdp_ete.search.kernel.layout import Query
 from ppmdp_ete.search.moves import Stuck
+from ppmdp_ete.search.orders import ORDERS
 from ppmdp_ete.search.plan import Plan
 from ppmdp_ete.search.units import Unit, run_slice
 from ppmdp_ete.space import ROOT, CharacterSet, Tree, Trees
@@ -31,7 +32,7 @@ def list_trees(plan: Plan, found: CharacterSet, options: Options, spend: Spend) 
         for tree in _reference_trees(plan, found, spend):
             yield sift(plan.row(tree, width)[None]) if sift.absent else Trees.of(plan.problem, [tree])
         return
-    query, _ = plan.query(found)
+    query, _ = plan.query(found, order=ORDERS[find_tree(plan, found, options, spend)[1]])
     unit: Unit | None = Unit.whole(query)
     while unit is not None:
         piece = run_slice(plan.tables, query, unit, goal=LIST, steps=SLICE_STEPS, quota=batch_size(plan))
@@ -47,37 +48,36 @@ def batch_size(plan: Plan) -> int:
     return 64 if plan.problem.needs_exact_test else 2048
 
 
-def find_tree(plan: Plan, found: CharacterSet, options: Options, spend: Spend) -> Tree | None:
-    """Some tree on these characters, maximal or not, or None if there is none."""
+def find_tree(plan: Plan, found: CharacterSet, options: Options, spend: Spend) -> tuple[Tree | None, int]:
+    """Some tree on these characters, maximal or not, or None if there is none; and which of ORDERS settled it."""
     if options.engine == "reference":
-        return next(_reference_trees(plan, found, spend), None)
-    query, _ = plan.query(found)
-    urgency = np.ones(len(plan.tables.slots))
-    allowance = FIRST_ATTEMPT_STEPS + 50 * len(query.slots) ** 2
-    # Each attempt starts afresh, with the slots that failed before taken first, and is allowed to last longer.
-    while True:
-        tree, decided = _attempt(plan, found, query, urgency, allowance, spend)
+        return next(_reference_trees(plan, found, spend), None), 0
+    queries: list[Query] = []
+    # Each attempt starts afresh, with the slots that failed before taken sooner. Each round may last longer,
+    # and the usual order longest, so that another wins only where it is much better.
+    for attempt in count():
+        turn, order = divmod(attempt, len(ORDERS))
+        if turn == 0:
+            queries.append(plan.query(found, order=ORDERS[order])[0])
+        allowance = (FIRST_ATTEMPT_STEPS + 50 * len(queries[0].slots) ** 2) << turn + 3 * (order == 0)
+        tree, decided = _attempt(plan, found, queries[order], allowance, spend)
         if decided:
-            return tree
-        allowance *= 2
+            break
+    return tree, order
 
 
-def _attempt(
-    plan: Plan, found: CharacterSet, query: Query, urgency: Floats, allowance: int, spend: Spend
-) -> tuple[Tree | None, bool]:
+def _attempt(plan: Plan, found: CharacterSet, query: Query, allowance: int, spend: Spend) -> tuple[Tree | None, bool]:
     unit = Unit.whole(query)
     while allowance > 0:
         steps = min(allowance, SLICE_STEPS)
-        piece = run_slice(plan.tables, query, unit, goal=FIND, steps=steps, quota=1, urgency=urgency)
+        piece = run_slice(plan.tables, query, unit, goal=FIND, steps=steps, quota=1)
         sift = Filter(plan, found, maximal=False)
         trees = list(sift(piece.rows)) if len(piece.rows) else []
         spend(piece.steps + sift.steps)
         if trees:
             return trees[0], True
-        if piece.stuck:
-            raise Stuck
         if piece.rest is None:
-            return None, True
+            return None, not piece.stuck
         unit, allowance = piece.rest, allowance - piece.steps
     return None, False
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from ppmdp_ete.arrays import Ints
 from ppmdp_ete.options import Options
 from ppmdp_ete.search.filters import Filter, is_filtered
 from ppmdp_ete.search.kernel.harvest import BEST, COUNT, LIST
-from ppmdp_ete.search.kernel.layout import Query
+from ppmdp_ete.search.kernel.layout import ENDLESS, Query
 from ppmdp_ete.search.listing import batch_size, list_trees
 from ppmdp_ete.search.moves import Stuck
+from ppmdp_ete.search.orders import Order
 from ppmdp_ete.search.plan import Plan
 from ppmdp_ete.search.run import Run
 from ppmdp_ete.search.tally import Keyed, Tally, Task, Yield, edges_of
@@ -22,6 +24,7 @@ from ppmdp_ete.space import CharacterSet, Trees, representativeness
 # Slices lengthen and multiply as a pass goes on: a short pass has little overhead, a long one feeds a cluster.
 SLICE_STEPS = (1_000_000, 32_000_000)
 QUEUE_LENGTH = (4, 256)
+QUEUE_BYTES = 2**27
 QUOTA = 512
 NO_EDGES = np.zeros((0, 3), np.int64)
 
@@ -33,6 +36,7 @@ class Pass:
     plan: Plan
     options: Options
     sets: Sequence[CharacterSet]
+    order: Order
     scores: Ints | None = None
 
     def is_done(self, tally: Tally) -> bool:
@@ -65,6 +69,8 @@ def _refill(job: Pass, tally: Tally, set_number: int, rest: Unit | None, budget:
     steps = min(int(np.clip(tally.steps // 100, *SLICE_STEPS)), budget, job.options.max_steps)
     length = int(np.clip(tally.steps // 4_000_000, *QUEUE_LENGTH))
     units = [] if rest is None else [rest]
+    if rest is not None:
+        length = min(length, max(QUEUE_BYTES // rest.rows.nbytes, QUEUE_LENGTH[0]))
     for _ in range(3):
         if len(tally.queue) + 2 * len(units) <= length:
             units = [half for unit in units for half in unit.split()]
@@ -75,18 +81,17 @@ def _refill(job: Pass, tally: Tally, set_number: int, rest: Unit | None, budget:
 
 
 def _work(job: Pass, task: Task) -> Yield:
-    query, events = job.plan.query(job.sets[task.set_number])
+    query, events = job.plan.query(job.sets[task.set_number], order=job.order)
     unit = task.unit or Unit.whole(query, int(_generator(job, task.set_number).integers(2**63)))
     if is_filtered(job.plan.problem, job.options):
         return _sift_unit(job, task, query, unit)
-    limits = {"steps": task.steps, "quota": QUOTA, "threshold": task.threshold}
+    search = partial(run_slice, job.plan.tables, query, unit, steps=task.steps, quota=QUOTA, threshold=task.threshold)
     if job.scores is None:
-        piece = run_slice(job.plan.tables, query, unit, goal=COUNT, **limits)  # type: ignore[arg-type]
+        piece = search(goal=COUNT)
         parents, children = np.nonzero(piece.edges)
         edges = np.stack([events[parents], events[children], piece.edges[parents, children]], axis=1)
     else:
-        scores = _kernel_scores(job.plan, query, events, job.scores)
-        piece, edges = run_slice(job.plan.tables, query, unit, goal=BEST, scores=scores, **limits), NO_EDGES  # type: ignore[arg-type]
+        piece, edges = search(goal=BEST, scores=_kernel_scores(job.plan, query, events, job.scores)), NO_EDGES
     kept = Keyed(job.plan.trees(piece.rows), piece.keys) if len(piece.keys) else None
     return Yield(piece.count, edges, kept, piece.steps, piece.rest, piece.stuck)
 
@@ -142,7 +147,7 @@ class _Halt(Exception):
 
 def _run_reference(run: Run, job: Pass, tally: Tally, budget: int) -> None:
     """The reference engine cannot be split or suspended, so it runs here, and a resumed run counts again."""
-    vars(tally).update(vars(Tally(tally.size, tally.threshold if job.scores is not None else Tally(0).threshold)))
+    tally.restart(tally.threshold if job.scores is not None else ENDLESS)
 
     def spend(steps: int) -> None:
         tally.steps += steps

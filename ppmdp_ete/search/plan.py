@@ -23,6 +23,7 @@ from ppmdp_ete.search.kernel.layout import (
     lane_array,
     root_rows,
 )
+from ppmdp_ete.search.orders import ORDERS, Order, first_urgency, slot_ranks
 from ppmdp_ete.space import ABSENT, ROOT, CharacterSet, Tree, Trees
 
 
@@ -60,6 +61,7 @@ class Plan:
             Chain(slots, shared, np.array([[node.number for node in path] for path in nodes]))
             for slots, shared, nodes in paths
         ]
+        self._ranks = {rise: slot_ranks(self.tables, gates_rise=rise) for rise in (False, True)}
         self._character_of = np.full(len(self.tables.options) + 1, len(self.chains))
         self._candidate_of = np.zeros(len(self.tables.options) + 1, np.int32)
         for character, chain in enumerate(self.chains):
@@ -70,7 +72,9 @@ class Plan:
         """In an order that puts every gate before its slots."""
         return sorted({slot for character in characters for slot in self.chains[character].slots})
 
-    def query(self, wanted: CharacterSet, optional: Collection[int] = ()) -> tuple[Query, Ints]:
+    def query(
+        self, wanted: CharacterSet, optional: Collection[int] = (), order: Order = ORDERS[0]
+    ) -> tuple[Query, Ints]:
         """The query for these characters, and the event of each of its labels. Trees may lack the `optional` ones."""
         usable = {character: self._usable(character, wanted.founder) for character in (*wanted.characters, *optional)}
         # A copy tree is of use only if every wanted character of the segment has a candidate on it.
@@ -91,7 +95,9 @@ class Plan:
         used[NONE] = False
         labels = np.cumsum(used, dtype=np.uint16) * used
         founder = NONE if wanted.founder is None or not used[wanted.founder] else int(labels[wanted.founder])
-        query = Query(np.array(self.slots_of(usable), np.int32), allowed, labels[events], founder)
+        unordered = np.array(self.slots_of(usable), np.int32)
+        ordered = unordered[np.argsort(self._ranks[order.gates_rise][unordered])]
+        query = Query(ordered, first_urgency(ordered, len(self.tables.slots), order), allowed, labels[events], founder)
         return query, np.concatenate([[ROOT], np.flatnonzero(used)])
 
     def _usable(self, character: int, founder: int | None) -> Ints:

@@ -12,7 +12,6 @@ from typing import Any
 from ppmdp_ete.errors import InputError
 
 MAX_THREADS = 1024
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _interrupted = threading.Event()
 
 
@@ -67,15 +66,19 @@ def _on_signal(*_: object) -> None:
 
 
 @contextmanager
-def catching_interrupts() -> Iterator[threading.Event]:
-    """Let Ctrl-C, or a scheduler's SIGTERM, stop the search in good order. A second one stops it at once."""
+def catching_interrupts(*, termination: bool = False) -> Iterator[threading.Event]:
+    """Let Ctrl-C stop the search in good order, and a second one at once.
+
+    Only a program that will then exit may ask for `termination`, which does the same for a scheduler's SIGTERM.
+    """
     if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is _on_signal:
         yield _interrupted
         return
-    before = [signal.signal(number, _on_signal) for number in _SIGNALS]
+    numbers = [signal.SIGINT, signal.SIGTERM] if termination else [signal.SIGINT]
+    before = {number: signal.signal(number, _on_signal) for number in numbers}
     try:
         yield _interrupted
     finally:
-        for number, handler in zip(_SIGNALS, before, strict=True):
-            signal.signal(number, handler)
+        for number, handler in before.items():
+            signal.signal(number, handler or signal.SIG_DFL)
         _interrupted.clear()

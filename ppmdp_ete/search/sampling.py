@@ -15,13 +15,12 @@ import numpy as np
 
 from ppmdp_ete.arrays import Ints
 from ppmdp_ete.search.kernel.layout import NONE, Array, Query, root_rows
-from ppmdp_ete.search.moves import Mover, nth_ways
+from ppmdp_ete.search.moves import Mover, Stuck, nth_ways
+from ppmdp_ete.search.orders import Order
 from ppmdp_ete.search.plan import Plan
 from ppmdp_ete.search.tally import edges_of
 from ppmdp_ete.space import CharacterSet, Trees
 
-SCOUTS = 256
-RECOUNTED_SLOTS = 8
 FINAL_SWEEPS = 2
 
 
@@ -37,13 +36,13 @@ class Family:
 class Replicate:
     """One independent estimate for one family, as a fraction, and the edges of `size` of its final trees."""
 
-    family: int
     numerator: int
     denominator: int
     size: int
     edges: Ints
     trees: Trees
     steps: int
+    stuck: bool = False
 
     @property
     def count(self) -> Fraction:
@@ -61,49 +60,22 @@ class Draw:
     returned: int = 0
 
 
-def families(plan: Plan, sets: Sequence[CharacterSet], seed: int) -> list[Family]:
+def families(plan: Plan, sets: Sequence[CharacterSet], order: Order) -> list[Family]:
     by_founder: dict[int | None, list[CharacterSet]] = {}
     for found in sets:
         by_founder.setdefault(found.founder, []).append(found)
-    return [_family(plan, group, np.random.default_rng(seed)) for group in by_founder.values()]
+    return [_family(plan, group, order) for group in by_founder.values()]
 
 
-def _family(plan: Plan, sets: Sequence[CharacterSet], random: np.random.Generator) -> Family:
+def _family(plan: Plan, sets: Sequence[CharacterSet], order: Order) -> Family:
     held = [set(found.characters) for found in sets]
     common = set.intersection(*held)
-    query, _ = plan.query(CharacterSet(tuple(common), sets[0].founder), set.union(*held) - common)
-    member = np.zeros((len(sets), len(plan.tables.slots)), np.bool_)
-    for row, found in zip(member, sets, strict=True):
-        row[plan.slots_of(found.characters)] = True
-    order = np.array(_slot_order(plan, query, member, random))
-    own_first = np.argsort(~member[:, order], axis=1, kind="stable")[:, : member.sum(axis=1).max()]
-    return Family(query, np.where(np.take_along_axis(member[:, order], own_first, axis=1), order[own_first], NONE))
-
-
-def _slot_order(plan: Plan, query: Query, member: Array, random: np.random.Generator) -> list[int]:
-    """Fewest ways first, as a small population finds them: the tight spots come early, while mistakes are cheap."""
-    width = int(member.sum(axis=1).max()) + 2
-    mover, rows, sets = (
-        Mover(plan.tables, query, width),
-        root_rows(SCOUTS, width),
-        random.integers(len(member), size=SCOUTS),
-    )
-    gates, order = plan.tables.slots["gate"], []
-    ways = dict.fromkeys(query.slots[gates[query.slots] == 0].tolist(), 0.0)
-    while ways:
-        # Ways change slowly, so only the slots that had the fewest are counted again.
-        recounted = sorted(ways, key=ways.__getitem__)[: RECOUNTED_SLOTS + sum(not count for count in ways.values())]
-        for slot in recounted:
-            holders = np.flatnonzero(member[sets, slot])
-            ways[slot] = float(np.mean(mover.count(rows, slot, holders))) if len(holders) else 1.0
-        slot = min(recounted, key=ways.__getitem__)
-        slots = np.where(member[sets, slot], slot, NONE)
-        rows, sources, _ = _next_population(mover, rows, slots, SCOUTS, random)
-        sets = sets[sources]
-        order.append(slot)
-        del ways[slot]
-        ways |= dict.fromkeys(query.slots[gates[query.slots] == slot].tolist(), 0.0)
-    return order
+    query, _ = plan.query(CharacterSet(tuple(common), sets[0].founder), set.union(*held) - common, order)
+    own = [query.slots[np.isin(query.slots, plan.slots_of(found.characters))] for found in sets]
+    schedule = np.full((len(sets), max(map(len, own))), NONE)
+    for row, slots in zip(schedule, own, strict=True):
+        row[: len(slots)] = slots
+    return Family(query, schedule)
 
 
 def _evenly(total: int, most: int, random: np.random.Generator) -> Ints:
@@ -128,6 +100,14 @@ def _stir(mover: Mover, rows: Array, slots: Ints, random: np.random.Generator) -
 
 def draw(job: tuple[Plan, Sequence[Family]], task: Draw) -> Replicate:
     plan, family = job[0], job[1][task.family]
+    try:
+        return _replicate(plan, family, task)
+    except Stuck:
+        nothing = Trees.of(plan.problem, [])
+        return Replicate(0, 1, 0, edges_of(nothing), nothing, 0, stuck=True)
+
+
+def _replicate(plan: Plan, family: Family, task: Draw) -> Replicate:
     random, (set_count, levels) = np.random.default_rng(task.seed), family.schedule.shape
     mover = Mover(plan.tables, family.query, levels + 2)
     sets = _evenly(set_count, task.population, random)
@@ -147,4 +127,4 @@ def draw(job: tuple[Plan, Sequence[Family]], task: Draw) -> Replicate:
         rows = _stir(mover, rows, family.schedule[sets, level], random)
     trees = plan.trees(rows)
     returned = trees.take(np.arange(min(task.returned, len(trees))))
-    return Replicate(task.family, *count.as_integer_ratio(), len(trees), edges_of(trees), returned, mover.steps)
+    return Replicate(*count.as_integer_ratio(), len(trees), edges_of(trees), returned, mover.steps)

@@ -8,10 +8,13 @@ from dataclasses import dataclass
 from ppmdp_ete.errors import InputError
 from ppmdp_ete.problem import LeftOut
 from ppmdp_ete.search.conflicts import YES, Conflicts, CutShort, Judge, mask_of, members
+from ppmdp_ete.search.orders import ORDERS
 from ppmdp_ete.search.packing import heavy_sets, total_weight, unopposed_sets
 from ppmdp_ete.space import CharacterSet
 
 MAX_SETS = 100_000
+GREEDY_STEPS = 50_000_000
+"""The first set may grow this long even if the run is out of time or steps."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ class Selection:
         self.conflicts = Conflicts(judge, [0] * len(self.weights))
         self.sets: list[CharacterSet] = []
         self.weight = 0
+        self.order = ORDERS[0]
         self.proven = False
         self.cut_short: str | None = None
         self._by_set: dict[CharacterSet, Conflicts] = {}
@@ -96,7 +100,7 @@ class Selection:
             for character in sorted(members(self.everyone & ~held), key=lambda character: -self.weights[character]):
                 if self._glance(held | 1 << character, conflicts):
                     held |= 1 << character
-                if held and self.judge.asked > 200:
+                if held and self.judge.steps > GREEDY_STEPS:
                     self.judge.spend(0)
             return
 
@@ -134,7 +138,8 @@ class Selection:
     def _offer(self, mask: int, conflicts: Conflicts) -> None:
         weight = total_weight(mask, self.weights)
         if weight > self.weight:
-            self.weight, self._by_set = weight, {}
+            # The order that first built a tree is the best guess for counting them.
+            self.weight, self.order, self._by_set = weight, ORDERS[self.judge.order], {}
         if weight == self.weight:
             self._add(mask, conflicts)
 

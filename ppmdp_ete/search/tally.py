@@ -57,6 +57,9 @@ class Tally:
     next_set: int = 0
     stuck: bool = False
 
+    def restart(self, threshold: int) -> None:
+        vars(self).update(vars(Tally(self.size, threshold)))
+
     def add(self, set_number: int, found: Yield) -> None:
         self.steps += found.steps
         self.stuck |= found.stuck

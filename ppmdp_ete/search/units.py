@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints, Records
+from ppmdp_ete.arrays import Ints, Records
 from ppmdp_ete.search.kernel.explore import Stack, explore
 from ppmdp_ete.search.kernel.harvest import COUNT, Harvest
 from ppmdp_ete.search.kernel.layout import (
@@ -79,14 +79,14 @@ def run_slice(
     quota: int,
     threshold: int = ENDLESS,
     scores: tuple[Ints, Ints] = (_UNUSED, _UNUSED),
-    urgency: Floats | None = None,
 ) -> Slice:
     """Search a unit until it is done, `steps` are spent or `quota` trees are kept."""
     depths, width = unit.rows.shape
     frames = unit.frames.copy()
     frames["listed"] = 0
-    urgency = np.ones(len(tables.slots)) if urgency is None else urgency
-    stack = Stack(frames, unit.rows.copy(), way_array(width, depths, WINDOW), urgency, new_pairing(tables, width))
+    stack = Stack(
+        frames, unit.rows.copy(), way_array(width, depths, WINDOW), new_pairing(tables, width if goal == COUNT else 1)
+    )
     work = new_work(tables, width)
     edges, reach = scores
     capacity = quota

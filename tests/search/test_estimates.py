@@ -49,9 +49,8 @@ def test_past_the_budget_the_run_estimates_by_itself(case, known, tmp_path):
 
 
 def test_counts_past_the_range_of_a_float(tmp_path, monkeypatch):
-    monkeypatch.setattr("ppmdp_ete.search.estimation.PILOT_POPULATION", 2)
+    monkeypatch.setattr("ppmdp_ete.search.estimation.PILOT_POPULATION", (2, 2))
     monkeypatch.setattr("ppmdp_ete.search.estimation.POPULATION", (2, 2))
-    monkeypatch.setattr("ppmdp_ete.search.sampling.SCOUTS", 2)
     monkeypatch.setattr("ppmdp_ete.search.estimation.ROUNDS", 3)
     solve(tumour(plain(*[[0.5]] * 180)), count="estimate", keep=2).save(tmp_path)
     assert load(tmp_path).tree_count == np.prod(np.arange(1, 181, dtype=object)) > 10**308

@@ -22,12 +22,11 @@ UNCHOSEN_LEVELS = 4
 
 
 class Stack(NamedTuple):
-    """By depth: the frames, their trees and their windows of ways. `urgency` is by slot, and favours filling it."""
+    """By depth: the frames, their trees and their windows of ways."""
 
     frames: Array
     rows: Array
     ways: Array
-    urgency: Array
     pairing: Pairing
 
 
@@ -81,7 +80,7 @@ def _expand(tables: Tables, query: Query, work: Work, stack: Stack, harvest: Har
             frame.slot = _choose_slot(tables, query, work, stack, depth)
         _fill_window(tables, query, work, row, frame, stack.ways[depth])
         if harvest.goal == FIND and frame.stop == 0:
-            _blame(tables, stack, frame.slot)
+            _blame(tables, query, frame.slot)
         elif harvest.goal == COUNT and unfilled == 1 and frame.first == 0 and frame.stop <= frame.listed:
             count_last_level(query, work, harvest, row, stack.ways[depth, : frame.stop], frame.path)
             frame.stop = 0
@@ -116,7 +115,7 @@ def _count_last_two(tables: Tables, query: Query, work: Work, stack: Stack, harv
 
 @inlined
 def _choose_slot(tables: Tables, query: Query, work: Work, stack: Stack, depth: int) -> int:
-    """The open slot with the fewest ways for its urgency. One that leaves no choice is taken at once."""
+    """The open slot with the fewest ways for its urgency. One with none ends the branch at once."""
     row, unfilled = stack.rows[depth], len(query.slots) - depth
     best, least = NONE, float(ENDLESS)
     for slot in query.slots:
@@ -125,13 +124,13 @@ def _choose_slot(tables: Tables, query: Query, work: Work, stack: Stack, depth: 
         # Of the last three a gate goes first, which leaves two that can be counted as a pair.
         if unfilled == 1 or (unfilled == 3 and not tables.slots[slot].is_last):
             return int(slot)
-        enough = int(min(least * stack.urgency[slot] + 1, WINDOW))
+        enough = int(min(least * query.urgency[slot] + 1, WINDOW))
         unwritten = Listing(stack.ways[depth], ENDLESS, enough)
         ways = list_ways(tables, query, work, row, slot_options(tables, work, row, slot), unwritten)
-        if ways <= 1 and ways < enough:
+        if ways == 0 or (ways == 1 and best == NONE):
             return int(slot)
-        if ways / stack.urgency[slot] < least:
-            best, least = slot, ways / stack.urgency[slot]
+        if ways / query.urgency[slot] < least:
+            best, least = slot, ways / query.urgency[slot]
     return best
 
 
@@ -145,8 +144,8 @@ def _fill_window(tables: Tables, query: Query, work: Work, row: Array, frame: Re
 
 
 @inlined
-def _blame(tables: Tables, stack: Stack, slot: int) -> None:
+def _blame(tables: Tables, query: Query, slot: int) -> None:
     """Make a slot that had no way more urgent, with the gates that lead to it, so that it fails sooner next time."""
     while slot > 0:
-        stack.urgency[slot] += 1
+        query.urgency[slot] += 1
         slot = tables.slots[slot].gate

@@ -60,12 +60,13 @@ class Tables(NamedTuple):
 
 
 class Query(NamedTuple):
-    """The slots to fill and the options allowed. `label` numbers the options' events from 1; the root's is 0."""
+    """What to search for."""
 
-    slots: Array
-    allowed: Array
-    label: Array
-    founder: int
+    slots: Array  # those to fill, with every gate before its slots
+    urgency: Array  # by slot: how much it is favoured to be filled next
+    allowed: Array  # by option
+    label: Array  # by option: its event, numbered from 1; the root's is 0
+    founder: int  # the label of the root's only child, or NONE
 
 
 class Work(NamedTuple):

@@ -54,9 +54,8 @@ def new_pairing(tables: Tables, width: int) -> Pairing:
     samples = tables.low[0].size
     ways, trees = way_array(width, MAX_PAIRED_WAYS), np.zeros(MAX_PAIRED_WAYS, np.int64)
     rise, headroom = lane_array(MAX_PAIRED_WAYS * width, samples), lane_array(MAX_PAIRED_WAYS, samples)
-    return Pairing(
-        ways, trees, rise, headroom, *np.zeros((2, width), np.uint16), root_rows(1, width)[0], way_array(width)
-    )
+    meeting, below = np.zeros((2, width), np.uint16)
+    return Pairing(ways, trees, rise, headroom, meeting, below, root_rows(1, width)[0], way_array(width))
 
 
 @inlined
