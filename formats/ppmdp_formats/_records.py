@@ -23,12 +23,6 @@ def count_record(result: Result) -> Record:
     return {"tree_count": result.tree_count, "count_kind": result.count_kind}
 
 
-def genes_of(result: Result) -> dict[str, str]:
-    """The gene of each character that has one."""
-    observations = result.observations
-    return {name: gene for name, gene in zip(observations.characters, observations.genes, strict=False) if gene}
-
-
 def encoded_tree(result: Result, solution: Solution) -> tuple[list[AnnotatedNode], list[dict[str, str]]]:
     """The nodes, and their annotations as text, with the size of the solution space at the root."""
     nodes = annotated_nodes(solution)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ppmdp_ete import Exporter, hookimpl
 from ppmdp_ete.trees import AnnotatedNode, annotated_nodes, count_phrase, dot_string
-from ppmdp_formats._records import genes_of, numbered
+from ppmdp_formats._records import numbered
 
 if TYPE_CHECKING:
     from ppmdp_ete import EdgeSupport, Event, Result, Solution
@@ -23,7 +23,7 @@ def ppmdp_exporters() -> Iterator[Exporter]:
 
 
 def write_trees(result: Result, solutions: Iterable[Solution]) -> Iterator[str]:
-    genes = genes_of(result)
+    genes = result.observations.genes_by_character()
     for number, solution in numbered(solutions):
         score = "" if solution.log_likelihood is None else f", log-likelihood {solution.log_likelihood:.1f}"
         title = (
@@ -50,7 +50,7 @@ def _tree_edge(ends: str, node: AnnotatedNode) -> str:
 
 
 def write_space(result: Result, solutions: Iterable[Solution]) -> Iterator[str]:
-    edges, genes = result.edge_support(), genes_of(result)
+    edges, genes = result.edge_support(), result.observations.genes_by_character()
     events = dict.fromkeys([None, *(event for edge in edges for event in (edge.parent, edge.child))])
     ids = {event: f"v{index}" for index, event in enumerate(events)}
     best = _edges_of(result[0]) if len(result) else set()

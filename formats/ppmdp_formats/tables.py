@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ppmdp_ete import Exporter, hookimpl
-from ppmdp_formats._records import genes_of, numbered
+from ppmdp_formats._records import numbered
 from ppmdp_formats._tsv import tsv
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def _snv_rows(result: Result, solution: Solution) -> Iterator[Row]:
     is_best = solution.rank == 1
     placements = {placement.character: placement for placement in result.placements} if is_best else {}
     reasons = {left_out.character: left_out.reason for left_out in result.left_out} if is_best else {}
-    genes = genes_of(result)
+    genes = result.observations.genes_by_character()
     labels: dict[str | None, str] = {clone.id: clone.label for clone in solution.clones}
     origins = _origins(solution.clones)
     for name in result.observations.characters:

@@ -177,11 +177,6 @@ def _first_changes(clone: Clone, seen: set[str]) -> tuple[str, ...]:
     return names
 
 
-def genes_by_character(result: Result) -> dict[str, str]:
-    observations = result.observations
-    return {name: gene for name, gene in zip(observations.characters, observations.genes, strict=False) if gene}
-
-
 def view_of(source: Result | Solution, rank: int = 1) -> TreeView:
     """A solution as it is, or the tree of a result that has the given rank."""
     if isinstance(source, Solution):
@@ -192,5 +187,9 @@ def view_of(source: Result | Solution, rank: int = 1) -> TreeView:
         raise InputError(f"there is no tree of rank {rank}", remedy=f"Give a rank from 1 to {len(source):,}")
     all_scored = source.summary().get("all_trees_scored", True)
     return TreeView(
-        source[rank - 1], genes_by_character(source), source.count_kind, _edges_by_child(source), all_scored
+        source[rank - 1],
+        source.observations.genes_by_character(),
+        source.count_kind,
+        _edges_by_child(source),
+        all_scored,
     )

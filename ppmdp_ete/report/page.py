@@ -12,7 +12,7 @@ from typing import Any
 
 from ppmdp_ete.figures import palette
 from ppmdp_ete.figures.fit import draw_fit, fit_of
-from ppmdp_ete.figures.view import TreeView, genes_by_character, view_of
+from ppmdp_ete.figures.view import TreeView, view_of
 from ppmdp_ete.figures.wording import FIRM_SUPPORT, Verdict, character_noun, verdicts
 from ppmdp_ete.reading.account import listed
 from ppmdp_ete.report.characters import character_columns, left_out_groups
@@ -32,7 +32,7 @@ _COLOURS = {
 
 def render_report(result: Result) -> str:
     """The text of `report.html`. The best tree is in the page itself, and so shows even where scripts do not run."""
-    best, genes = view_of(result) if len(result) else None, genes_by_character(result)
+    best, genes = view_of(result) if len(result) else None, result.observations.genes_by_character()
     noun, script, summary = character_noun(result), _asset("report.js"), result.summary()
     sections, slides = _trees(result, best) if best else (Html(), {})
     data = {

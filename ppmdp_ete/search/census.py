@@ -87,12 +87,7 @@ def _estimated(run: Run, job: Pass, pilot: estimation.Pilot, tally: Tally) -> Ce
         return None
     shares = support_matrix(found.edges, found.count, len(run.plan.problem.events))
     best = climb(run.plan, run.options, found.sample, shares, _best_size(run), CLIMB_IN_ESTIMATE)
-    notes = []
-    if found.rounds < estimation.ROUNDS:
-        notes.append(
-            f"The estimate rests on {found.rounds} of its {estimation.ROUNDS} replicates, so its interval is rough."
-        )
-    return Census(found.count, found.edges, found.sample, best, job.sets, False, found.interval, notes=notes)
+    return Census(found.count, found.edges, found.sample, best, job.sets, False, found.interval, notes=found.doubts())
 
 
 def _best_size(run: Run) -> int:

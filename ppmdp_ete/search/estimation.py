@@ -23,6 +23,7 @@ PILOT_STEPS = 2_000_000
 ROUNDS = 40
 POPULATION = (32, 20_000)
 MEASURED = 200
+DOUBTFUL_RATIO = 2
 TARGET_ERROR = 0.01
 """The relative standard error of the count that the population is sized for."""
 BUDGET_SHARE = 1 / 16
@@ -45,6 +46,17 @@ class Estimate:
     edges: tuple[EdgeCount, ...]
     sample: Trees
     rounds: int
+
+    def doubts(self) -> list[str]:
+        doubts = []
+        if self.rounds < ROUNDS:
+            doubts.append(f"The estimate rests on {self.rounds} of its {ROUNDS} replicates, so its interval is rough.")
+        if self.interval[1] > DOUBTFUL_RATIO * self.interval[0]:
+            doubts.append(
+                "A few replicates dominate the estimate. The true count may then lie above its interval, and the "
+                "sample may be far from uniform. A larger --max-steps helps."
+            )
+        return doubts
 
 
 def run_pilot(run: Run, sets: Sequence[CharacterSet]) -> Pilot | None:

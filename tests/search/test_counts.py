@@ -8,6 +8,7 @@ import pytest
 
 from instances import changed, plain, tumour
 from ppmdp_ete import InputError, read, solve
+from ppmdp_ete.simulation import simulate_paper
 
 NAMES = sorted(path.stem for path in (Path(__file__).parent.parent / "cases").glob("*_n*.tsv"))
 
@@ -57,6 +58,28 @@ def test_128_samples_and_256_vertices():
         groups.append(changed({(1, 0): share}, share * 0.5 / 1.2))
     result = solve(tumour(*groups, purity=[0.8] * 128))
     assert (result.tree_count, result.count_kind, len(result[0].clones)) == (1, "exact", 257)
+
+
+@pytest.mark.parametrize(("characters", "samples"), [(30, 30), (45, 128)])
+def test_large_error_free_tumours_need_no_subset_sums(characters, samples):
+    observations, truth = simulate_paper(characters, samples)
+    result = solve(observations, max_steps=500_000_000)
+    assert result.count_kind == "exact" and edges(truth) in map(edges, result)
+
+
+def test_a_random_tree_of_256_vertices_in_128_samples():
+    random = np.random.default_rng(0)
+    frequencies, parents = random.dirichlet(np.ones(256), 128).T, random.integers(np.arange(1, 256))
+    for vertex in range(255, 0, -1):
+        frequencies[parents[vertex - 1]] += frequencies[vertex]
+    result = solve(tumour(plain(*frequencies[1:] / 2)))
+    truth = {(f"m{parent - 1}" if parent else "normal", f"m{child}") for child, parent in enumerate(parents)}
+    assert result.count_kind == "exact" and truth in map(edges, result)
+
+
+def edges(solution):
+    labels = {clone.id: clone.label for clone in solution.clones}
+    return {(labels[clone.parent], clone.label) for clone in solution.clones[1:]}
 
 
 def test_too_many_characters_are_refused_at_once():

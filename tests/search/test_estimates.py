@@ -56,6 +56,11 @@ def test_counts_past_the_range_of_a_float(tmp_path, monkeypatch):
     assert load(tmp_path).tree_count == np.prod(np.arange(1, 181, dtype=object)) > 10**308
 
 
+def test_an_estimate_that_a_few_replicates_dominate_says_so(case, monkeypatch):
+    monkeypatch.setattr("ppmdp_ete.search.estimation.POPULATION", (1, 1))
+    assert "may then lie above" in " ".join(solve(case("wide_n30_m2"), count="estimate", keep=1).notes)
+
+
 def test_what_cannot_be_estimated_is_refused():
     with pytest.raises(InputError, match="no estimate for maximal"):
         solve(AWKWARD["one SNV"], count="estimate", maximal=True)
