@@ -9,12 +9,13 @@ from scipy.special import ndtri
 
 from ppmdp_ete.arrays import Floats, Ints
 from ppmdp_ete.errors import InputError
-from ppmdp_ete.observations import Observations
 from ppmdp_ete.options import Options
 from ppmdp_ete.problem import Candidate, Character, Event, Problem
-from ppmdp_ete.reads.clustering import EARLY_OVERDISPERSION, find_clusters, given_clusters
+from ppmdp_ete.reads.clustering import find_clusters
 from ppmdp_ete.reads.copy_clusters import cluster_copy_events
+from ppmdp_ete.reads.evidence import EARLY_OVERDISPERSION
 from ppmdp_ete.reads.explanations import MISMATCH, Explanations, Reads
+from ppmdp_ete.reads.given_clusters import given_clusters
 from ppmdp_ete.reads.intervals import tail_probability
 from ppmdp_ete.reads.mixture import Mixture
 from ppmdp_ete.reads.model import ReadModel
@@ -23,7 +24,6 @@ from ppmdp_ete.search import Runtime, heaviest_weight
 from ppmdp_ete.space import ABSENT
 from ppmdp_ete.state_tree import StateTree
 
-MAX_GIVEN_CLUSTERS = 200
 # A large cluster's standard error is far below the bias of real data, so its intervals get one of these margins.
 SLACKS = (0.01, 0.025, 0.05, 0.1)
 # One founding clone is assumed if that costs the tree no more than this share of the SNVs.
@@ -56,7 +56,7 @@ def cluster_problem(explanations: Explanations, options: Options, runtime: Runti
     observations = explanations.observations
     reads = _trusting_reads_over_purity(explanations.reads)
     if observations.clusters:
-        mixture, names = _given(observations, reads, options)
+        mixture, names = given_clusters(observations, reads, options)
     else:
         mixture = find_clusters(reads, options, runtime)
         mixture = mixture.take(np.argsort(-mixture.clusters.centres.sum(axis=1), kind="stable"))
@@ -87,21 +87,6 @@ def _trusting_reads_over_purity(reads: Reads) -> Reads:
     return replace(reads, capacity=np.where(contradicted, 1.0, reads.capacity))
 
 
-def _given(observations: Observations, reads: Reads, options: Options) -> tuple[Mixture, list[str]]:
-    labels = [observations.clusters.get(observations.characters[snv]) for snv in reads.snvs]
-    names = sorted({label for label in labels if label is not None}, key=lambda label: (len(label), label))
-    if not 1 <= len(names) <= MAX_GIVEN_CLUSTERS:
-        raise InputError(
-            f"--clusters gives {len(names):,} clusters with a usable SNV",
-            remedy=f"Give from 1 to {MAX_GIVEN_CLUSTERS}, or leave the option out to have the SNVs clustered",
-        )
-    number = {name: index for index, name in enumerate(names)}
-    rows = np.flatnonzero([label is not None for label in labels])
-    return given_clusters(
-        reads.take(rows), np.array([number[label] for label in labels if label is not None]), options
-    ), names
-
-
 def _required(explanations: Explanations, options: Options, cluster_of: Ints, names: list[str]) -> tuple[str, ...]:
     index = {name: snv for snv, name in enumerate(explanations.observations.characters)}
     for name in options.require:
@@ -116,8 +101,8 @@ def _required(explanations: Explanations, options: Options, cluster_of: Ints, na
 def _settings(explanations: Explanations, snvs: _Estimates, options: Options, runtime: Runtime) -> tuple[float, bool]:
     """The slack, and whether to insist on one founding clone. Both are judged by the share of SNVs in a tree."""
 
-    def share(slack: float, single_founder: bool) -> float:
-        trial = replace(options, require=(), single_founder=single_founder)
+    def share(slack: float, single_founder: bool, require: tuple[str, ...] = ()) -> float:
+        trial = replace(options, require=require, single_founder=single_founder)
         return float(heaviest_weight(_problem(explanations, snvs, slack, trial), trial, runtime) / snvs.weights.sum())
 
     # Slack lets a small cluster push large ones aside, so a wider one must win a share of the SNVs in return.
@@ -127,10 +112,15 @@ def _settings(explanations: Explanations, snvs: _Estimates, options: Options, ru
         if held[slack] >= 1 - slack / 2 or runtime.expired:
             break
     slack = max(held, key=lambda slack: held[slack] - slack / 2)
-    if options.single_founder is not None or options.require:
-        return slack, bool(options.single_founder)
+    if options.single_founder is not None:
+        return slack, options.single_founder
     # Frequencies alone would let any small clone be a second tumour, in the cells that the trunk leaves free.
-    return slack, share(slack, True) >= held[slack] - FOUNDER_LOSS
+    free = share(slack, False, options.require) if options.require else held[slack]
+    try:
+        return slack, share(slack, True, options.require) >= free - FOUNDER_LOSS
+    except InputError:
+        # The required clusters have a tree, but none with one founder.
+        return slack, False
 
 
 def _with_copy_events(explanations: Explanations, snvs: _Estimates) -> _Estimates:

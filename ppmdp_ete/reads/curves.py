@@ -46,8 +46,9 @@ def cluster_curves(problem: Problem, mixture: Mixture) -> Curves:
     def of_reads(cluster: int, _: Candidate, frequency: Floats) -> Floats:
         rows = np.flatnonzero(members.cluster == cluster)
         reads, surplus, share = members.reads.take(rows), members.surplus[rows], members.share[rows, None]
+        constant = (share * model.constant(reads.ref, reads.alt)).sum(axis=0)
         vafs = ((point + surplus) / reads.copies for point in frequency)
-        return np.array([(share * model.log_likelihood(reads.ref, reads.alt, vaf)).sum(axis=0) for vaf in vafs])
+        return np.array([constant + (share * model.kernel(reads.ref, reads.alt, vaf)).sum(axis=0) for vaf in vafs])
 
     outliers = outlier_log_likelihood(members.reads.ref, members.reads.alt)
     absent = np.bincount(members.cluster, outliers * members.share, len(problem.characters)).astype(float)

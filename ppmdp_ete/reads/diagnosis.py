@@ -7,18 +7,18 @@ import numpy as np
 from ppmdp_ete.arrays import Flags, Floats, Ints
 from ppmdp_ete.errors import InputError
 from ppmdp_ete.observations import Observations
-from ppmdp_ete.reading.account import listed
+from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.reads.explanations import Explanations
+from ppmdp_ete.reads.goodness import HIGH_OVERDISPERSION, Placed, fits
 from ppmdp_ete.reads.model import ReadModel
-from ppmdp_ete.reads.placement import Placed, fits
 from ppmdp_ete.record import Record
-from ppmdp_ete.space import ABSENT
+from ppmdp_ete.space import ABSENT, ROOT
 
 # The fit is discussed if more than this share of the placed SNVs fit poorly.
 POOR_SHARE = 0.05
-# Sequencing alone seldom gives more.
-HIGH_OVERDISPERSION = 0.02
 MANY_GAPS = 0.1
+# A founding cluster looks germline if it is this frequent in every sample, and its children are not.
+GERMLINE_FREQUENCY = 0.9
 
 
 def nothing_usable(explanations: Explanations) -> InputError:
@@ -56,13 +56,13 @@ def reasons(explanations: Explanations, placed: Placed) -> tuple[str, ...]:
 
 def notes(record: Record, explanations: Explanations, placed: Placed) -> tuple[str, ...]:
     """What is wrong with the fit, if anything."""
-    if not len(record.space.trees):
-        return ()
     return (
         *_poor_fits(record, explanations, placed),
         *_noise(record, placed),
         *_loose_segments(explanations, placed),
+        *_germline(record, placed),
         *_gaps(record.observations),
+        *_unseen(record.observations, placed),
     )
 
 
@@ -128,26 +128,55 @@ def _blamed_segments(observations: Observations, poor: Ints) -> Iterator[str]:
 
 
 def _noise(record: Record, placed: Placed) -> Iterator[str]:
-    """A large fitted overdispersion makes SNVs pass as good fits, so it is itself a finding."""
-    if (
-        record.reads is None
-        or record.options.overdispersion is not None
-        or record.reads.overdispersion < HIGH_OVERDISPERSION
-    ):
+    fitted = record.reads.overdispersion if record.reads and record.options.overdispersion is None else 0.0
+    if fitted <= HIGH_OVERDISPERSION:
         return
     deviance = np.nansum(placed.deviance, axis=0)
     culprit = f", most of all in sample {record.observations.samples[deviance.argmax()]}" if len(deviance) > 1 else ""
+    causes = "A wrong --purity or missing --copy-number is the usual cause, and clones may be merged"
+    if record.observations.clusters:
+        causes = "The given --clusters may mix clones, or --purity or --copy-number may be wrong"
     yield (
-        f"The fitted overdispersion, {record.reads.overdispersion:.2g}, is high: VAFs scatter more than sequencing "
-        f"explains{culprit}. A wrong --purity or missing --copy-number is the usual cause, and clones may be merged."
+        f"The fitted overdispersion, {fitted:.2g}, is high: VAFs scatter more than sequencing explains{culprit}. "
+        f"{causes}. Fits are judged under {HIGH_OVERDISPERSION}; if the reads are this noisy, give --overdispersion."
     )
 
 
+def _germline(record: Record, placed: Placed) -> Iterator[str]:
+    """With no purity to contradict them, germline variants pass for a founding clone that fills every sample."""
+    if record.reads is None or record.reads.clustering is None or record.observations.purity is not None:
+        return
+    parents = record.space.trees[0].parents
+    centres = np.vstack([cluster.candidates[0].observed for cluster in record.problem.characters])
+    hosts = {host for layout in placed.placing.hosts for host in layout}
+    for top in set(np.flatnonzero(parents == ROOT).tolist()) - hosts:
+        below = centres[parents == top].sum(axis=0)
+        if 0 < below.mean() < GERMLINE_FREQUENCY <= centres[top].min():
+            yield (
+                f"Cluster {record.problem.characters[top].name} "
+                f"({counted(int((placed.placing.event == top).sum()), 'SNV')}) is in nearly all cells of every sample. "
+                "Unless the samples are pure tumour, it is germline: give --purity, or filter those variants out."
+            )
+
+
 def _gaps(observations: Observations) -> Iterator[str]:
-    if (share := (observations.ref + observations.alt == 0).mean()) > MANY_GAPS:
+    missing = observations.ref + observations.alt == 0
+    empty = missing.all(axis=0)
+    if names := [observations.samples[sample] for sample in np.flatnonzero(empty)]:
+        yield f"There are no reads in sample {listed(names)}, so no SNV bears on the usages there."
+    if (share := missing[:, ~empty].mean()) > MANY_GAPS:
         yield (
             f"{share:.0%} of the counts are missing, which is taken as unknown and not as absence. If SNVs were called "
             "in each sample alone, branches may be merged and support overstated: count every SNV in every sample."
+        )
+
+
+def _unseen(observations: Observations, placed: Placed) -> Iterator[str]:
+    unseen = np.flatnonzero(~observations.alt.any(axis=1) & (placed.placing.event != ABSENT))
+    if names := [observations.characters[snv] for snv in unseen]:
+        yield (
+            f"No sample has a variant read of {listed(names)}. Such an SNV fits almost anywhere, which multiplies "
+            "the trees."
         )
 
 

@@ -78,6 +78,17 @@ class Reads:
         return self.ref + self.alt
 
     @property
+    def plain_frequencies(self) -> Floats:
+        """By SNV and sample, the cumulative frequency that the VAF gives under a plain state tree."""
+        return self.alt / np.maximum(self.depth, 1) * self.copies
+
+    def pooled(self, surplus: Floats | float = 0.0) -> Floats:
+        """By sample, the mean frequency of the SNVs that have reads there."""
+        seen = self.depth > 0
+        mean = ((self.plain_frequencies - surplus) * seen).sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
+        return np.asarray(mean.clip(0, self.capacity))
+
+    @property
     def ceilings(self) -> Floats:
         """By SNV and sample, the greatest VAF under any state tree."""
         table = self.table

@@ -48,19 +48,23 @@ class ReadModel:
 
     def log_likelihood(self, ref: Floats, alt: Floats, vaf: Floats) -> Floats:
         """For each cell, the log of the probability of its counts."""
+        return self.constant(ref, alt) + self.kernel(ref, alt, vaf)
+
+    def kernel(self, ref: Floats, alt: Floats, vaf: Floats) -> Floats:
+        """The part of `log_likelihood` that depends on the VAF."""
         chance, precision = self.chance(vaf), self.precision
         if not precision:
-            return np.asarray(self.constant(ref, alt) + alt * np.log(chance) + ref * np.log1p(-chance))
+            return np.asarray(alt * np.log(chance) + ref * np.log1p(-chance))
         a, b = precision * chance, precision * (1 - chance)
-        return np.asarray(self.constant(ref, alt) + gammaln(alt + a) - gammaln(a) + gammaln(ref + b) - gammaln(b))
+        return np.asarray(gammaln(alt + a) - gammaln(a) + gammaln(ref + b) - gammaln(b))
 
     def deviance(self, ref: Floats, alt: Floats, vaf: Floats) -> Floats:
         """For each cell, twice the log-likelihood that is lost by this VAF against the observed one."""
         observed = (alt / np.maximum(ref + alt, 1) - self.floor) / (1 - 2 * self.floor)
-        return np.maximum(2 * (self.log_likelihood(ref, alt, observed) - self.log_likelihood(ref, alt, vaf)), 0)
+        return np.maximum(2 * (self.kernel(ref, alt, observed) - self.kernel(ref, alt, vaf)), 0)
 
     def constant(self, ref: Floats, alt: Floats) -> Floats:
-        """The part of `log_likelihood` that does not depend on the VAF."""
+        """The rest of `log_likelihood`."""
         ways: Floats = gammaln(ref + alt + 1) - gammaln(ref + 1) - gammaln(alt + 1)
         return ways + gammaln(self.precision) - gammaln(ref + alt + self.precision) if self.precision else ways
 

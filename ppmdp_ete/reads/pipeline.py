@@ -12,6 +12,7 @@ from ppmdp_ete.reads.cluster_problem import cluster_problem
 from ppmdp_ete.reads.clustering import MAX_CLUSTERS, find_clusters
 from ppmdp_ete.reads.curves import cluster_curves, snv_curves
 from ppmdp_ete.reads.explanations import Explanations
+from ppmdp_ete.reads.goodness import judged
 from ppmdp_ete.reads.intervals import vaf_intervals
 from ppmdp_ete.reads.likelihood import TreeFitter
 from ppmdp_ete.reads.model import ReadModel
@@ -46,8 +47,11 @@ def _on_clusters(explanations: Explanations, options: Options, runtime: Runtime)
     log.info("Clustering %s SNVs", f"{len(explanations.reads):,}")
     problem, on_clusters, mixture, clustering = cluster_problem(explanations, options, runtime)
     notes = list(diagnosis.understated_purity(explanations.observations, mixture.clusters.centres, problem.capacity))
-    if cut_short := runtime.stop_reason():
-        notes.append(f"Clustering was cut short by {cut_short}, so clusters may be too few.")
+    if (cut_short := runtime.stop_reason()) and not clustering.given:
+        notes.append(
+            f"Clustering was cut short by {cut_short}, so clusters may be too few, and that alone can cause poor fits "
+            "and a high overdispersion."
+        )
     if len(mixture) == MAX_CLUSTERS and not clustering.given:
         notes.append(
             f"Clustering reached its limit of {MAX_CLUSTERS} clusters. Finer ones can be given with --clusters."
@@ -68,14 +72,14 @@ def _ranked(
 ) -> Record:
     problem = record.problem
     space, ranking = rank(problem, record.space, curves, record.options, runtime)
+    placed, placing = None, unplaced(explanations, "there is no tree to place it on")
     if len(space.trees):
         frequencies = TreeFitter(problem, curves).fit(space.trees[0])[1]
-        placed = Placer(explanations, problem, space.trees[0], frequencies, model, clustering).place()
+        placing, vaf = Placer(explanations, problem, space.trees[0], frequencies, model, clustering).place()
+        placed = judged(placing, explanations.reads, vaf, model, record.options)
         placing = replace(placed.placing, reasons=diagnosis.reasons(explanations, placed))
-    else:
-        placed = unplaced(explanations, "there is no tree to place it on")
-        placing = placed.placing
-    record = replace(
-        record, space=space, reads=ReadFit(model.overdispersion, model.error_rate, ranking, placing, clustering)
-    )
+    fit = ReadFit(model.overdispersion, model.error_rate, ranking, placing, clustering)
+    record = replace(record, space=space, reads=fit)
+    if placed is None:
+        return record
     return replace(record, notes=record.notes + diagnosis.notes(record, explanations, placed))

@@ -4,16 +4,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
 
-from ppmdp_ete.arrays import Flags, Floats, Ints
+from ppmdp_ete.arrays import Floats, Ints
 from ppmdp_ete.candidates import copy_event
 from ppmdp_ete.frequencies import SnvGeometry, snv_state
 from ppmdp_ete.problem import Problem
 from ppmdp_ete.reads.ancestry import Ancestry
-from ppmdp_ete.reads.clustering import outlier_background
+from ppmdp_ete.reads.evidence import outlier_background
 from ppmdp_ete.reads.explanations import ALTERED, PLAIN, Explanations
-from ppmdp_ete.reads.layouts import SIGNIFICANCE, Layout, layouts, mismatch
+from ppmdp_ete.reads.goodness import fits
+from ppmdp_ete.reads.layouts import Layout, layouts, mismatch
 from ppmdp_ete.reads.mixture import Clusters, Mixture, fit, log_sum
 from ppmdp_ete.reads.model import ReadModel
 from ppmdp_ete.reads.segment_trees import ABOVE, APART, SegmentTrees
@@ -28,14 +28,6 @@ SPOILED_SHARE = 0.25
 CELLS_AT_ONCE = 1_000_000
 
 
-class Placed(NamedTuple):
-    """The placing, and by SNV and sample the VAF that it gives and the deviance of the reads; NaN if unplaced."""
-
-    placing: Placing
-    vaf: Floats
-    deviance: Floats
-
-
 class _Spots(NamedTuple):
     """By SNV: its vertex, the index of its state tree, that vertex's probability, and its VAF by sample."""
 
@@ -45,14 +37,13 @@ class _Spots(NamedTuple):
     vaf: Floats
 
 
-def unplaced(explanations: Explanations, reason: str) -> Placed:
+def unplaced(explanations: Explanations, reason: str) -> Placing:
     """No SNV placed: each for its own reason if it has one, else for this."""
     observations = explanations.observations
     size = len(observations.characters)
     reasons = tuple(explanations.unusable.get(snv, reason) for snv in range(size))
     nowhere, hosts = np.full((2, size), ABSENT), ((),) * len(observations.segments)
-    placing = Placing(nowhere[0], nowhere[1], np.zeros(size), np.zeros(size, bool), reasons, (), hosts)
-    return Placed(placing, *np.full((2, *observations.ref.shape), np.nan))
+    return Placing(nowhere[0], nowhere[1], np.zeros(size), np.zeros(size, bool), reasons, (), hosts)
 
 
 class Placer:
@@ -93,14 +84,19 @@ class Placer:
         self.state_trees: dict[StateTree, int] = {}
         self.vertex_of = {problem.events[event]: vertex for event, vertex in self.ancestry.vertex_of.items()}
 
-    def place(self) -> Placed:
+    def place(self) -> tuple[Placing, Floats]:
+        """The placing, its fit not yet judged, and the VAFs that it gives by row of the reads and sample."""
         segment_of = self.observations.segment_of[self.reads.snvs]
         by_segment = np.argsort(segment_of, kind="stable")
         ends = np.searchsorted(segment_of[by_segment], np.arange(len(self.observations.segments) + 1))
         for index in self.explanations.trees:
             self._place_segment(index, by_segment[ends[index] : ends[index + 1]])
         self._pin_vertices()
-        return self._placed()
+        placing, snvs = unplaced(self.explanations, ""), self.reads.snvs
+        placing.event[snvs] = np.array(self.ancestry.events)[self.spots.vertex]
+        placing.state_tree[snvs] = self.spots.tree
+        placing.probability[snvs] = np.minimum(self.spots.probability, 1)
+        return replace(placing, state_trees=tuple(self.state_trees), hosts=tuple(self.hosts)), self.spots.vaf
 
     def _by_frequency_alone(self, clustered: bool) -> Mixture:
         """The SNVs as a mixture of the vertices. Clusters differ in size, which single events do not."""
@@ -218,17 +214,6 @@ class Placer:
                 self.spots.tree[row] = self._number(tree)
                 self.spots.vaf[row] = SnvGeometry.of(tree, self.observations.segments[index]).vaf(self.centres[vertex])
 
-    def _placed(self) -> Placed:
-        placing, vaf, deviance = unplaced(self.explanations, "")
-        reads, snvs = self.reads, self.reads.snvs
-        vaf[snvs] = self.spots.vaf.clip(0, 1)
-        deviance[snvs] = self.model.deviance(reads.ref, reads.alt, self.spots.vaf)
-        placing.event[snvs] = np.array(self.ancestry.events)[self.spots.vertex]
-        placing.state_tree[snvs] = self.spots.tree
-        placing.probability[snvs] = np.minimum(self.spots.probability, 1)
-        placing.good_fit[snvs] = fits(deviance[snvs], reads.depth)
-        return Placed(replace(placing, state_trees=tuple(self.state_trees), hosts=tuple(self.hosts)), vaf, deviance)
-
 
 def _distinct_options(trees: SegmentTrees, surplus: Floats, layout: Layout, ancestry: Ancestry) -> tuple[Ints, Ints]:
     """The vertices and state trees that a layout allows, by vertex. Of trees with one VAF, the latest SNV stands."""
@@ -238,8 +223,3 @@ def _distinct_options(trees: SegmentTrees, surplus: Floats, layout: Layout, ance
     tree = rows[place]
     first = np.unique(np.column_stack([vertex, surplus[tree]]), axis=0, return_index=True)[1]
     return vertex[first], tree[first]
-
-
-def fits(deviance: Floats, depth: Floats) -> Flags:
-    """A chi-squared test of each SNV's deviance, with a degree of freedom for each sample that has reads."""
-    return np.asarray(chdtrc(np.maximum((depth > 0).sum(axis=1), 1), deviance.sum(axis=1)) >= SIGNIFICANCE)

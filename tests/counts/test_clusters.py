@@ -27,7 +27,10 @@ def restricted_tree(solution, name):
 
 def test_the_true_tree_is_recovered_with_its_copy_number_events(tumour, solved):
     score = compare(solved[0], tumour.truth)
-    assert (score.clones, score.edges_true) == (6, 6) and score.pairs_right > 0.93
+    assert score.clones == 6 and score.pairs_right > 0.93
+    # One small clone fits equally well in two places.
+    tied = [tree for tree in solved if tree.log_likelihood > solved[0].log_likelihood - 1e-4]
+    assert len(tied) <= 4 and max(compare(tree, tumour.truth).edges_true for tree in tied) == 6
     found, true = (
         {event for clone in tree.clones for event in clone.members if event.shared}
         for tree in (solved[0], tumour.truth)
@@ -141,6 +144,23 @@ def test_one_founder_is_assumed_only_where_the_data_allow(counted):
     small = [[0.3, 0.3]] * 10 + [[0.1, 0]] * 10
     assert founders(small) == {1} and founders(small, single_founder=False) == {1, 2}
     assert founders([[0.3, 0.05]] * 10 + [[0.05, 0.3]] * 10) == {2}
+
+
+def test_requiring_an_snv_does_not_change_whether_one_founder_is_assumed(counted):
+    nested, apart = [[0.3, 0.3]] * 10 + [[0.1, 0]] * 10, [[0.3, 0.05]] * 10 + [[0.05, 0.3]] * 10
+    for vafs in nested, apart:
+        free, forced = solve(counted(vafs)), solve(counted(vafs), require=["m0", "m19"])
+        assert (forced.tree_count, forced.notes) == (free.tree_count, free.notes)
+
+
+@pytest.mark.parametrize(("gap", "clones"), [(0, 1), (0.035, 2)])
+def test_close_clones_are_told_apart_and_one_clone_is_not_split(gap, clones, counted):
+    found = []
+    for seed in range(8):
+        vafs = np.repeat([np.full(8, 0.3), np.full(8, 0.3 - gap)], 50, axis=0)
+        observations = counted(np.random.default_rng(seed).binomial(100, vafs) / 100, depth=100)
+        found.append(solve(observations, overdispersion=0).summary()["clusters_total"])
+    assert found.count(clones) >= 7
 
 
 def test_an_snv_outside_the_largest_set_is_still_placed(counted):

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from ppmdp_ete import Segment, solve
 
@@ -67,3 +68,35 @@ def test_snvs_that_no_model_covers_are_listed(tumour):
 def test_when_little_fits_unclustered_the_sample_and_the_options_are_named(counted):
     text = notes(counted([[0.3, 0.3]] + [[0.3, 0.8]] * 4, depth=1000), overdispersion=0)
     assert "only 1 of 5" in text and "sample S1 (4)" in text and "leaving out --overdispersion" in text
+
+
+@pytest.mark.parametrize("clusters", [1, 3])
+def test_a_misfit_cannot_hide_in_the_fitted_overdispersion(clusters, counted):
+    vafs = [[0.45, 0.45, 0.45]] * 20 + [[0.4, 0, 0.02]] * 20
+    observations = counted(vafs, clusters={f"m{i}": str(i % clusters) for i in range(40)})
+    result = solve(observations)
+    assert result.overdispersion > 0.1 and result.summary()["snvs_good_fit"] < 30
+    assert "--clusters may mix clones" in " ".join(result.notes)
+    assert solve(observations, overdispersion=0.3).summary()["snvs_good_fit"] == 40
+
+
+@pytest.mark.parametrize(
+    ("top", "below", "fields", "suspect"),
+    [
+        ([0.5, 0.5], [0.3, 0.2], {}, True),
+        ([0.5, 0.35], [0.3, 0.2], {}, False),
+        ([0.5, 0.5], [0.3, 0.2], {"purity": np.ones(2)}, False),
+        ([0.5, 0.5], [0.5, 0.5], {}, False),
+    ],
+)
+def test_a_founder_that_looks_germline_is_pointed_out(top, below, fields, suspect, counted):
+    assert ("it is germline" in notes(counted([top] * 8 + [below] * 20, **fields))) == suspect
+
+
+def test_a_sample_without_reads_is_named_and_not_blamed_on_the_caller(counted):
+    text = notes(counted([[0.4, 0.4]] * 16, depth=[90, 0]))
+    assert "no reads in sample S1" in text and "counts are missing" not in text
+
+
+def test_an_snv_in_the_tree_with_no_variant_read_is_pointed_out(counted):
+    assert "No sample has a variant read of m1." in notes(counted([[0.4, 0.4], [0, 0]]))
