@@ -65,13 +65,15 @@ class _ClusterSearch:
         mixture = fit(reads, Clusters.at(centre[None], np.ones(1)), first_model(self.options), nothing, rounds=3)
         mixture = self._improve(mixture, MAX_PASSES, patience=1)
         self.early = False
-        mixture = self._refit(mixture, mixture.clusters)
-        return self._improve(self._refit(mixture, mixture.clusters), MAX_PASSES, patience=2)
+        for _ in range(2):
+            mixture = self._refit(mixture, mixture.clusters)
+        return self._improve(mixture, MAX_PASSES, patience=2)
 
     def resume(self, found: Mixture) -> Mixture:
         self.early = False
         outliers = (1 - found.shares.sum() / len(found.reads)) * len(self.reads)
-        mixture = fit(self.reads, found.clusters, found.model, outlier_background(self.reads, outliers), rounds=3)
+        background = outlier_background(self.reads, outliers)
+        mixture = fit(self.reads, found.clusters, found.model, background, rounds=self._rounds(3))
         return self._improve(mixture, passes=2, patience=1)
 
     def _improve(self, mixture: Mixture, passes: int, patience: int) -> Mixture:
@@ -92,7 +94,10 @@ class _ClusterSearch:
             model = replace(model, overdispersion=fitted_overdispersion(mixture, most))
         if not self.early:
             background = outlier_background(self.reads, len(self.reads) - mixture.shares.sum())
-        return fit(self.reads, clusters, model, background, rounds=6)
+        return fit(self.reads, clusters, model, background, rounds=self._rounds(6) or 1)
+
+    def _rounds(self, wanted: int) -> int:
+        return 0 if self.runtime.expired else wanted
 
     def _replaced(self, mixture: Mixture, old: list[int], centres: Floats) -> tuple[float, Clusters]:
         """Fit new clusters in the place of old ones, the others held still. Returns the gain in evidence too."""
@@ -115,6 +120,8 @@ class _ClusterSearch:
         parts = [mixture.clusters.take([cluster]) for cluster in range(len(mixture))]
         splits = []
         for cluster in range(len(mixture)):
+            if self.runtime.expired:
+                break
             trials = [self._replaced(mixture, [cluster], centres) for centres in self._halves(mixture, cluster)]
             gain, halves = max(trials, key=lambda trial: trial[0], default=(0.0, parts[cluster]))
             if gain > 0:

@@ -45,16 +45,28 @@ def cluster_curves(problem: Problem, mixture: Mixture) -> Curves:
 
     def of_reads(cluster: int, _: Candidate, frequency: Floats) -> Floats:
         rows = np.flatnonzero(members.cluster == cluster)
-        reads, surplus, share = members.reads.take(rows), members.surplus[rows], members.share[rows, None]
-        constant = (share * model.constant(reads.ref, reads.alt)).sum(axis=0)
-        vafs = ((point + surplus) / reads.copies for point in frequency)
-        return np.array([constant + (share * model.kernel(reads.ref, reads.alt, vaf)).sum(axis=0) for vaf in vafs])
+        reads, surplus, share = members.reads.take(rows), members.surplus[rows], members.share[rows]
+        values = np.tile(share @ model.constant(reads.ref, reads.alt), (len(frequency), 1))
+        for sample, points in enumerate(frequency.T):
+            for is_variant, counts in (True, reads.alt), (False, reads.ref):
+                cells = surplus[:, sample], reads.copies[:, sample], counts[:, sample]
+                (extra, copies, count), weights = _pooled(np.array(cells), share)
+                chance = model.chance((points[:, None] + extra) / copies)
+                values[:, sample] += model.allele_term(count, chance if is_variant else 1 - chance) @ weights
+        return values
 
     outliers = outlier_log_likelihood(members.reads.ref, members.reads.alt)
     absent = np.bincount(members.cluster, outliers * members.share, len(problem.characters)).astype(float)
     # With this, a tree that keeps every cluster at its centre has the mixture's likelihood.
     constant = mixture.totals.sum() - members.log_likelihood(mixture.clusters.centres, model).sum()
     return _curves(problem, np.arange(len(problem.events)) < len(mixture), of_reads, absent, float(constant))
+
+
+def _pooled(columns: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """The distinct columns with their total weights. In a large cluster most cells repeat another."""
+    order = np.lexsort(columns)
+    firsts = np.flatnonzero(np.diff(columns[:, order], axis=1, prepend=np.inf).any(axis=0))
+    return columns[:, order[firsts]], np.add.reduceat(weights[order], firsts)
 
 
 def _curves(

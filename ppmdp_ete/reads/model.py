@@ -52,11 +52,15 @@ class ReadModel:
 
     def kernel(self, ref: Floats, alt: Floats, vaf: Floats) -> Floats:
         """The part of `log_likelihood` that depends on the VAF."""
-        chance, precision = self.chance(vaf), self.precision
-        if not precision:
-            return np.asarray(alt * np.log(chance) + ref * np.log1p(-chance))
-        a, b = precision * chance, precision * (1 - chance)
-        return np.asarray(gammaln(alt + a) - gammaln(a) + gammaln(ref + b) - gammaln(b))
+        chance = self.chance(vaf)
+        return self.allele_term(alt, chance) + self.allele_term(ref, 1 - chance)
+
+    def allele_term(self, count: Floats, chance: Floats) -> Floats:
+        """One allele's part of `kernel`."""
+        if not self.precision:
+            return np.asarray(count * np.log(chance))
+        shape = self.precision * chance
+        return np.asarray(gammaln(count + shape) - gammaln(shape))
 
     def deviance(self, ref: Floats, alt: Floats, vaf: Floats) -> Floats:
         """For each cell, twice the log-likelihood that is lost by this VAF against the observed one."""

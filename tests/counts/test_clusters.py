@@ -213,7 +213,9 @@ def test_awkward_input_accounts_for_every_snv(case, mode, options, counted):
         assert set(solution.fitted_vafs()) == set(solution.characters)
 
 
-def test_a_time_limit_still_gives_a_tree_and_says_so(tumour):
+@pytest.mark.parametrize("searched", [80, 5000])
+def test_a_time_limit_still_gives_a_tree_and_says_so(searched, tumour, monkeypatch):
+    monkeypatch.setattr(clustering, "MAX_SEARCHED", searched)
     result = solve(tumour.observations, time_limit=1e-6)
     assert "Clustering was cut short by the time limit" in " ".join(result.notes)
     assert result.summary()["snvs_placed"] > 190
