@@ -21,6 +21,16 @@ def compiled(function: Function, **flags: Any) -> Function:
     return cast(Function, dispatcher)
 
 
+def allocation_free(function: Function) -> Function:
+    """Compile a function that allocates nothing, and so needs no reference counting."""
+    return compiled(function, _nrt=False, no_cfunc_wrapper=True)
+
+
+def compiled_part(function: Function) -> Function:
+    """Likewise, for a function that only compiled code may call."""
+    return compiled(function, _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
+
+
 @cache
 def _warn_of_no_cache() -> None:
     logging.getLogger(__name__).warning("No folder can hold compiled code. Set NUMBA_CACHE_DIR to a writable one.")

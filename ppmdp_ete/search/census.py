@@ -12,7 +12,7 @@ from ppmdp_ete.search.climbing import climb, most_representative
 from ppmdp_ete.search.filters import is_filtered
 from ppmdp_ete.search.kernel.layout import ENDLESS
 from ppmdp_ete.search.moves import STUCK
-from ppmdp_ete.search.orders import Order
+from ppmdp_ete.search.orders import ORDERS
 from ppmdp_ete.search.passes import Pass, run_pass
 from ppmdp_ete.search.run import OUT_OF_STEPS, Run
 from ppmdp_ete.search.tally import Tally, summed_edges
@@ -21,6 +21,8 @@ from ppmdp_ete.space import CharacterSet, EdgeCount, Trees, representativeness, 
 TRIAL_STEPS = 64_000_000
 """Counting goes on this long before the size of the space is gauged."""
 USUAL_STEPS_A_TREE = 40
+BARREN = 1000
+"""With more steps a tree than this, other orders are tried."""
 CLIMB_IN_ESTIMATE, CLIMB_BEFORE_RANKING = 60, 10
 BEST_SHARE = 5
 """One in this many of the kept trees is kept for being among the best, and the others as a fair sample."""
@@ -45,18 +47,32 @@ def can_estimate(run: Run) -> bool:
     return run.options.engine == "compiled" and not is_filtered(run.plan.problem, run.options)
 
 
-def take_census(run: Run, sets: Sequence[CharacterSet], order: Order) -> Census:
+def take_census(run: Run, sets: Sequence[CharacterSet]) -> Census:
     progress, options = run.journal.progress, run.options
-    job = Pass(run.plan, options, sets, order)
-    tally = progress.counting = progress.counting or Tally(options.keep)
-    if options.count == "exact" or not can_estimate(run):
-        run_pass(run, job, tally, options.max_steps)
-        return _counted(run, job, tally)
-    if options.count == "auto":
-        run_pass(run, job, tally, min(TRIAL_STEPS, options.max_steps))
+    if progress.order is None:
+        progress.order = _try_orders(run, sets)
+    job, tally = Pass(run.plan, options, sets, ORDERS[progress.order]), progress.counting[progress.order]
     if job.is_done(tally) or run.stopped_by:
         return _counted(run, job, tally)
-    return _count_or_estimate(run, job, tally)
+    if options.count != "exact" and can_estimate(run):
+        return _count_or_estimate(run, job, tally)
+    run_pass(run, job, tally, options.max_steps)
+    return _counted(run, job, tally)
+
+
+def _try_orders(run: Run, sets: Sequence[CharacterSet]) -> int:
+    """Count for a while, and again in other orders if that meets little but dead ends. Return the best of ORDERS."""
+    options, tallies = run.options, run.journal.progress.counting
+    for number, order in enumerate(ORDERS):
+        if number == len(tallies):
+            tallies.append(Tally(options.keep))
+        job, tally = Pass(run.plan, options, sets, order), tallies[number]
+        if options.count == "estimate" or not can_estimate(run):
+            return number
+        run_pass(run, job, tally, min(TRIAL_STEPS, options.max_steps))
+        if job.is_done(tally) or run.stopped_by or tally.steps <= BARREN * tally.count:
+            return number
+    return max(range(len(ORDERS)), key=lambda number: tallies[number].count)
 
 
 def _count_or_estimate(run: Run, job: Pass, tally: Tally) -> Census:

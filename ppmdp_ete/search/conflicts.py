@@ -40,8 +40,6 @@ class Judge:
         self.progress = run.journal.progress
         self.steps = 0
         self.asked = 0
-        self.order = 0
-        """Which of ORDERS gave the last verdict."""
 
     def spend(self, steps: int) -> None:
         self.steps += steps
@@ -56,16 +54,16 @@ class Judge:
     def verdict(self, mask: int, founder: int | None, *, glance: bool = False) -> int:
         """YES or NO; or UNDECIDED, if a mere glance does not settle it."""
         if self.asked < len(self.progress.verdicts):
-            verdict, self.order, steps = self.progress.verdicts[self.asked]
+            verdict, steps = self.progress.verdicts[self.asked]
             self.steps += steps
         else:
             start = self.steps
-            verdict, self.order = self._decide(CharacterSet(tuple(members(mask)), founder), glance)
-            self.progress.verdicts.append((verdict, self.order, self.steps - start))
+            verdict = self._decide(CharacterSet(tuple(members(mask)), founder), glance)
+            self.progress.verdicts.append((verdict, self.steps - start))
         self.asked += 1
         return verdict
 
-    def _decide(self, wanted: CharacterSet, glance: bool) -> tuple[int, int]:
+    def _decide(self, wanted: CharacterSet, glance: bool) -> int:
         plan, options = self.run.plan, self.run.options
         enough = self.steps + GLANCE_STEPS + 1000 * len(plan.slots_of(wanted.characters)) ** 2
 
@@ -76,10 +74,10 @@ class Judge:
             self.steps += steps
 
         try:
-            tree, order = find_tree(plan, wanted, options, spend_on_glance if glance else self.spend)
+            tree = find_tree(plan, wanted, options, spend_on_glance if glance else self.spend)
         except _Undecided:
-            return UNDECIDED, 0
-        return NO if tree is None else YES, order
+            return UNDECIDED
+        return NO if tree is None else YES
 
 
 class Conflicts:

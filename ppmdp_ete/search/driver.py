@@ -35,7 +35,7 @@ def search(problem: Problem, options: Options, runtime: Runtime) -> Space:
         )
     with catching_interrupts():
         selection = _select(run)
-        census = take_census(run, selection.sets, selection.order)
+        census = take_census(run, selection.sets)
         if not census.count and selection.sets and not options.maximal:
             census = _one_tree(run, census, selection.sets[0])
         space = _space(run, selection, census)
@@ -85,7 +85,7 @@ def _select(run: Run, *, all_sets: bool = True) -> Selection:
 
 def _one_tree(run: Run, census: Census, found: CharacterSet) -> Census:
     """Counting stopped before its first tree. The search that chose the set found one, and finds it again."""
-    tree, _ = find_tree(run.plan, found, run.options, lambda steps: None)
+    tree = find_tree(run.plan, found, run.options, lambda steps: None)
     trees = Trees.of(run.plan.problem, [] if tree is None else [tree])
     edges = tuple(EdgeCount(*row) for row in edges_of(trees).tolist())
     return replace(census, count=len(trees), edges=edges, sample=trees, best=trees)
@@ -107,7 +107,7 @@ def _space(run: Run, selection: Selection, census: Census) -> Space:
     complete = not (selection.cut_short or census.cut_short)
     kind: CountKind = "estimate" if census.interval else "exact" if complete else "lower bound"
     first = [trees[0].character_set(single_founder=bool(run.options.single_founder))] if len(trees) else []
-    stages = [progress.counting, *progress.pilot, *progress.replicates, progress.ranking]
+    stages = [*progress.counting, *progress.pilot, *progress.replicates, progress.ranking]
     return Space(
         count=census.count,
         count_kind=kind,

@@ -23,18 +23,20 @@ class Progress:
     """Whatever the stages have done. All else is found again from it, in the same order.
 
     Attributes:
-        verdicts: Each answer to whether a set has a tree, with the order of slots that found it and its steps.
+        verdicts: Each answer to whether a set has a tree, with its steps.
         selection_steps: How far the choice of characters got.
-        counting: The pass that counts.
+        counting: The passes that count, one for each order of slots that was tried.
+        order: Which of those goes on.
         pilot: The small replicates that decide between counting and estimating.
         counts_exactly: That decision.
         replicates: Those of the estimate.
         ranking: The pass that finds the most representative trees.
     """
 
-    verdicts: list[tuple[int, int, int]] = field(default_factory=list)
+    verdicts: list[tuple[int, int]] = field(default_factory=list)
     selection_steps: int = 0
-    counting: Tally | None = None
+    counting: list[Tally] = field(default_factory=list)
+    order: int | None = None
     pilot: list[Replicate] = field(default_factory=list)
     counts_exactly: bool | None = None
     replicates: list[Replicate] = field(default_factory=list)

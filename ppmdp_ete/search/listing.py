@@ -1,7 +1,7 @@
 """The solutions on one character set, in batches, from either engine."""
 
 from collections.abc import Callable, Iterator
-from itertools import count
+from itertools import cycle
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ppmdp_ete.search.filters import Filter
 from ppmdp_ete.search.kernel.harvest import FIND, LIST
 from ppmdp_ete.search.kernel.layout import Query
 from ppmdp_ete.search.moves import Stuck
-from ppmdp_ete.search.orders import ORDERS
+from ppmdp_ete.search.orders import ORDERS, Order
 from ppmdp_ete.search.plan import Plan
 from ppmdp_ete.search.units import Unit, run_slice
 from ppmdp_ete.space import ROOT, CharacterSet, Tree, Trees
@@ -19,7 +19,7 @@ Spend = Callable[[int], None]
 """Is told of the steps taken, and may end the search by raising."""
 
 SLICE_STEPS = 4_000_000
-FIRST_ATTEMPT_STEPS = 20_000
+FIRST_ATTEMPT_STEPS, ATTEMPT_GROWTH = 10_000, 1.2
 REFERENCE_STEPS = 2000
 """What one step of the reference engine costs, in steps of the compiled one."""
 
@@ -32,7 +32,7 @@ def list_trees(plan: Plan, found: CharacterSet, options: Options, spend: Spend) 
         for tree in _reference_trees(plan, found, spend):
             yield sift(plan.row(tree, width)[None]) if sift.absent else Trees.of(plan.problem, [tree])
         return
-    query, _ = plan.query(found, order=ORDERS[find_tree(plan, found, options, spend)[1]])
+    query, _ = plan.query(found)
     unit: Unit | None = Unit.whole(query)
     while unit is not None:
         piece = run_slice(plan.tables, query, unit, goal=LIST, steps=SLICE_STEPS, quota=batch_size(plan))
@@ -48,22 +48,21 @@ def batch_size(plan: Plan) -> int:
     return 64 if plan.problem.needs_exact_test else 2048
 
 
-def find_tree(plan: Plan, found: CharacterSet, options: Options, spend: Spend) -> tuple[Tree | None, int]:
-    """Some tree on these characters, maximal or not, or None if there is none; and which of ORDERS settled it."""
+def find_tree(plan: Plan, found: CharacterSet, options: Options, spend: Spend) -> Tree | None:
+    """Some tree on these characters, maximal or not, or None if there is none."""
     if options.engine == "reference":
-        return next(_reference_trees(plan, found, spend), None), 0
-    queries: list[Query] = []
-    # Each attempt starts afresh, with the slots that failed before taken sooner. Each round may last longer,
-    # and the usual order longest, so that another wins only where it is much better.
-    for attempt in count():
-        turn, order = divmod(attempt, len(ORDERS))
-        if turn == 0:
-            queries.append(plan.query(found, order=ORDERS[order])[0])
-        allowance = (FIRST_ATTEMPT_STEPS + 50 * len(queries[0].slots) ** 2) << turn + 3 * (order == 0)
-        tree, decided = _attempt(plan, found, queries[order], allowance, spend)
+        return next(_reference_trees(plan, found, spend), None)
+    queries: dict[Order, Query] = {}
+    allowance = FIRST_ATTEMPT_STEPS + 10.0 * len(plan.slots_of(found.characters)) ** 2
+    # Each attempt starts afresh, with the slots that failed before taken sooner. Every other one is in the usual order.
+    for order in cycle(order for other in ORDERS[1:] for order in (ORDERS[0], other)):
+        if order not in queries:
+            queries[order] = plan.query(found, order=order)[0]
+        tree, decided = _attempt(plan, found, queries[order], int(allowance), spend)
         if decided:
             break
-    return tree, order
+        allowance *= ATTEMPT_GROWTH
+    return tree
 
 
 def _attempt(plan: Plan, found: CharacterSet, query: Query, allowance: int, spend: Spend) -> tuple[Tree | None, bool]:

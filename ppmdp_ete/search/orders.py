@@ -38,7 +38,7 @@ def slot_ranks(tables: Tables, *, gates_rise: bool) -> Ints:
 
 
 def first_urgency(slots: Ints, slot_count: int, order: Order) -> Floats:
-    """By slot. Each failure of a slot adds 1, so some ten of them outweigh any difference in size."""
+    """By slot. Each failure of a slot adds 1, so a few of them outweigh any difference in size."""
     urgency = np.ones(slot_count)
-    urgency[slots] = 10 * (np.arange(len(slots), 0, -1) / max(len(slots), 1)) ** order.steepness + 1e-9
+    urgency[slots] = 2 * (np.arange(len(slots), 0, -1) / max(len(slots), 1)) ** order.steepness + 1e-9
     return urgency

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from ppmdp_ete.errors import InputError
 from ppmdp_ete.problem import LeftOut
 from ppmdp_ete.search.conflicts import YES, Conflicts, CutShort, Judge, mask_of, members
-from ppmdp_ete.search.orders import ORDERS
 from ppmdp_ete.search.packing import heavy_sets, total_weight, unopposed_sets
 from ppmdp_ete.space import CharacterSet
 
@@ -38,7 +37,6 @@ class Selection:
         self.conflicts = Conflicts(judge, [0] * len(self.weights))
         self.sets: list[CharacterSet] = []
         self.weight = 0
-        self.order = ORDERS[0]
         self.proven = False
         self.cut_short: str | None = None
         self._by_set: dict[CharacterSet, Conflicts] = {}
@@ -138,8 +136,7 @@ class Selection:
     def _offer(self, mask: int, conflicts: Conflicts) -> None:
         weight = total_weight(mask, self.weights)
         if weight > self.weight:
-            # The order that first built a tree is the best guess for counting them.
-            self.weight, self.order, self._by_set = weight, ORDERS[self.judge.order], {}
+            self.weight, self._by_set = weight, {}
         if weight == self.weight:
             self._add(mask, conflicts)
 

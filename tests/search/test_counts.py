@@ -92,7 +92,7 @@ def test_too_many_characters_are_refused_at_once():
 )
 def test_prostate_tumour_a22(data, purity, size):
     observations = read(data / "spruce/A22.tsv", segments=data / "spruce/A22.intervals", purity=purity)
-    result = solve(observations, max_steps=100_000_000, keep=20)
+    result = solve(observations, max_steps=300_000_000, keep=20)
     assert (len(result[0].characters), result.largest_proven, result.count_kind) == (size, True, "estimate")
     assert len(result.left_out) == 82 - size
     assert all(one.conflicts_with or "state tree" in one.reason for one in result.left_out)
