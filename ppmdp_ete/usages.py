@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.jit import compiled
+from ppmdp_ete.jit import allocation_free, compiled_part
 from ppmdp_ete.problem import Problem
 from ppmdp_ete.space import ABSENT, ROOT, Tree
 
@@ -65,7 +65,7 @@ def closest_frequencies(problem: Problem, tree: Tree) -> Floats:
     return frequencies
 
 
-@compiled
+@allocation_free
 def project(parents: Ints, terms: Floats, scratch: Workspace, fitted: Floats) -> None:
     """Fit one sample. Parents come before children, and the rows of `terms` are LOW, HIGH, TARGET and WEIGHT.
 
@@ -81,9 +81,10 @@ def project(parents: Ints, terms: Floats, scratch: Workspace, fitted: Floats) ->
     for vertex in range(len(parents) - 1, -1, -1):
         below = points[children[vertex, 0] : children[vertex, 1]]
         low, high, target = terms[LOW, vertex], terms[HIGH, vertex], terms[TARGET, vertex]
-        curve = _vertex_curve(below, low, high, target, max(terms[WEIGHT, vertex], floor), points[used:])
-        own[vertex, 0], own[vertex, 1] = used, used + len(curve)
-        used += len(curve)
+        size = _vertex_curve(below, low, high, target, max(terms[WEIGHT, vertex], floor), points[used:])
+        curve = points[used : used + size]
+        own[vertex, 0], own[vertex, 1] = used, used + size
+        used += size
         if vertex:
             parent = parents[vertex]
             size = _add_curves(points[children[parent, 0] : children[parent, 1]], curve, points[used:])
@@ -96,9 +97,9 @@ def project(parents: Ints, terms: Floats, scratch: Workspace, fitted: Floats) ->
         child_price[vertex] = _least_price(points[children[vertex, 0] : children[vertex, 1]], fitted[vertex])
 
 
-@compiled
-def _vertex_curve(below: Floats, low: float, high: float, target: float, weight: float, out: Floats) -> Floats:
-    """A vertex's curve: the price of its children at each frequency, less the slope of its own cost there."""
+@compiled_part
+def _vertex_curve(below: Floats, low: float, high: float, target: float, weight: float, out: Floats) -> int:
+    """Write a vertex's curve, its children's price less the slope of its own cost, and return its number of points."""
     low = max(low, below[-1, DEMAND])
     high = max(high, low)
     out[0, PRICE], out[0, DEMAND] = _least_price(below, high) - weight * (high - target), high
@@ -111,10 +112,10 @@ def _vertex_curve(below: Floats, low: float, high: float, target: float, weight:
     if low < high:
         out[size, PRICE], out[size, DEMAND] = _least_price(below, low) - weight * (low - target), low
         size += 1
-    return out[:size]
+    return size
 
 
-@compiled
+@compiled_part
 def _add_curves(first: Floats, second: Floats, out: Floats) -> int:
     """Write the sum of two curves, from price 0 on, and return its number of points."""
     price, size = 0.0, 0
@@ -127,7 +128,7 @@ def _add_curves(first: Floats, second: Floats, out: Floats) -> int:
     return size
 
 
-@compiled
+@compiled_part
 def _skip_to(curve: Floats, point: int, price: float) -> int:
     """The first point, from this one on, that lies above the price."""
     while point < len(curve) and not curve[point, PRICE] > price:
@@ -135,7 +136,7 @@ def _skip_to(curve: Floats, point: int, price: float) -> int:
     return point
 
 
-@compiled
+@compiled_part
 def _demand(curve: Floats, after: int, price: float) -> float:
     """The demand at a price just before the point `after`. A curve is level beyond its ends."""
     if after == 0 or after == len(curve):
@@ -144,7 +145,7 @@ def _demand(curve: Floats, after: int, price: float) -> float:
     return float(curve[after - 1, DEMAND] + share * (curve[after, DEMAND] - curve[after - 1, DEMAND]))
 
 
-@compiled
+@compiled_part
 def _least_price(curve: Floats, supply: float) -> float:
     """The least price, from 0 on, at which the demand is no more than the supply."""
     if curve[0, DEMAND] <= supply:

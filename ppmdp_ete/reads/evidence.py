@@ -23,6 +23,8 @@ EARLY_OVERDISPERSION = 0.005
 # The prior takes clusters as unrelated, though clones resemble their kin, so at full cost close clones are merged.
 # A large cluster pays this share of the cost of its frequencies. One SNV pays all, or any outlier would be a cluster.
 LEAST_COST_SHARE = 0.3
+# The share grows to all at this many SNVs, where close clones show anyway and any slight bias would split a cluster.
+FULL_COST_SNVS = 5000
 # The prior on outliers is as strong as this many SNVs without one.
 OUTLIER_PRIOR_SNVS = 1000
 
@@ -39,7 +41,8 @@ def cost(clusters: Clusters, reads: Reads) -> float:
     """Weights are charged for, not held to a sum of 1, so that a change to some clusters can be judged alone."""
     sizes = clusters.weights.sum(axis=1) * len(reads)
     occam = _log_occam_factors(clusters.centres, clusters.errors, reads.capacity).sum(axis=1)
-    paid = LEAST_COST_SHARE + (1 - LEAST_COST_SHARE) / np.sqrt(np.maximum(sizes, 1))
+    least = np.clip(len(reads) / FULL_COST_SNVS, LEAST_COST_SHARE, 1)
+    paid = least + (1 - least) / np.sqrt(np.maximum(sizes, 1))
     return float((sizes + np.log(len(reads)) - paid * occam).sum())
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.jit import compiled
+from ppmdp_ete.jit import allocation_free, compiled_part
 from ppmdp_ete.problem import Problem
 from ppmdp_ete.record import Curves
 from ppmdp_ete.space import ABSENT, Tree, Trees
@@ -72,7 +72,7 @@ class TreeFitter:
             self._scratch = _Scratch._make([*numbers, np.empty((4, vertices)), np.empty((2, vertices))])
 
 
-@compiled
+@allocation_free
 def _fit_trees(
     choices: Ints,
     parents: Ints,
@@ -99,7 +99,7 @@ def _fit_trees(
                 frequencies[scratch.events[vertex], sample] = scratch.points[0, vertex]
 
 
-@compiled
+@compiled_part
 def _number_vertices(parents: Ints, scratch: _Scratch) -> int:
     """Number the root 0 and every parent before its children. Returns the number of vertices."""
     vertex_of = scratch.vertex_of
@@ -117,7 +117,7 @@ def _number_vertices(parents: Ints, scratch: _Scratch) -> int:
     return size
 
 
-@compiled
+@compiled_part
 def _fit_sample(
     splines: tuple[Floats, Floats], sample: int, capacity: float, size: int, scratch: _Scratch, space: Workspace
 ) -> float:
@@ -149,7 +149,7 @@ def _fit_sample(
     return value
 
 
-@compiled
+@compiled_part
 def _expand(splines: tuple[Floats, Floats], sample: int, curves: Ints, frequencies: Floats, terms: Floats) -> float:
     """The log-likelihood at these frequencies. Leaves the parabola that matches it there in TARGET and WEIGHT."""
     knots = splines[1]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.jit import compiled
+from ppmdp_ete.jit import allocation_free, compiled_part
 from ppmdp_ete.reads.explanations import PLAIN, Reads, Table
 from ppmdp_ete.reads.model import ReadModel
 
@@ -50,7 +50,7 @@ class _Choices(NamedTuple):
     terms: Floats
 
 
-@compiled
+@allocation_free
 def _score(
     counts: tuple[Floats, Floats, Ints, Ints],
     table: Table,
@@ -79,7 +79,7 @@ def _score(
                             best[snv, cluster, kind], best_row[snv, cluster, kind] = joint, rows[choice]
 
 
-@compiled
+@compiled_part
 def _open_rows(table: Table, mixture: int, cluster: Floats, rows: Ints, distances: Floats) -> int:
     """For each effect whose range is near the cluster, its nearest row and that distance. Returns their number."""
     least, most, variance, effect, kind = table.least, table.most, table.variance, table.effect, table.kind
@@ -107,7 +107,7 @@ def _open_rows(table: Table, mixture: int, cluster: Floats, rows: Ints, distance
     return kept
 
 
-@compiled
+@compiled_part
 def _set_priors(kinds: Ints, rows: Ints, priors: Floats) -> None:
     """Turn distances into log priors. Each kind keeps as much of its prior as its nearest row is plausible."""
     plain = altered = altered_sum = 0.0
@@ -126,7 +126,7 @@ def _set_priors(kinds: Ints, rows: Ints, priors: Floats) -> None:
         priors[choice, 0], priors[choice, 1] = math.log(max(first, 1e-300)), math.log(max(second, 1e-300))
 
 
-@compiled
+@compiled_part
 def _set_terms(centre: Floats, surplus: Floats, copies: Floats, model: tuple[float, float], terms: Floats) -> None:
     """By sample, the beta's parameters and their log gammas; for the binomial, the logs of the two chances."""
     floor, precision = model
@@ -139,7 +139,7 @@ def _set_terms(centre: Floats, surplus: Floats, copies: Floats, model: tuple[flo
             terms[0, sample], terms[1, sample] = math.log(chance), math.log1p(-chance)
 
 
-@compiled
+@compiled_part
 def _log_likelihood(ref: Floats, alt: Floats, snv: int, terms: Floats, overdispersed: bool) -> float:
     total = 0.0
     for sample in range(terms.shape[1]):
@@ -152,7 +152,7 @@ def _log_likelihood(ref: Floats, alt: Floats, snv: int, terms: Floats, overdispe
     return total
 
 
-@compiled
+@compiled_part
 def _log_gamma(x: float) -> float:
     """Stirling's series where it is good to 1e-7, as it is several times faster than the library."""
     if x < 7:
@@ -161,7 +161,7 @@ def _log_gamma(x: float) -> float:
     return (x - 0.5) * math.log(x) - x + 0.9189385332046727 + inverse * (1 / 12 - inverse * inverse * (1 / 360))
 
 
-@compiled
+@compiled_part
 def _log_add(first: float, second: float) -> float:
     gap = abs(first - second)
     return max(first, second) + (math.log1p(math.exp(-gap)) if gap < 30 else 0.0)
