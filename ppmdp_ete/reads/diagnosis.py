@@ -121,7 +121,10 @@ def _blamed_segments(observations: Observations, poor: Ints) -> Iterator[str]:
         np.bincount(of, minlength=len(observations.segments))
         for of in (observations.segment_of[poor], observations.segment_of)
     )
-    blamed = [index for index in np.argsort(-bad, kind="stable") if bad[index] >= max(3, sizes[index] / 2)]
+    # Where much fits poorly everywhere, some segments are mostly poor by chance.
+    elsewhere = (len(poor) - bad) / np.maximum(sizes.sum() - sizes, 1)
+    stands_out = bad >= np.maximum(3, sizes * np.maximum(0.5, 3 * elsewhere))
+    blamed = [index for index in np.argsort(-bad, kind="stable") if stands_out[index]]
     if blamed and len(observations.segments) > 1:
         names = [f"{observations.segments[index].name} ({bad[index]} of {sizes[index]})" for index in blamed]
         yield f"Most SNVs fit poorly in the segments {listed(names)}. Check their calls, or raise --proportion-error."

@@ -100,3 +100,10 @@ def test_a_sample_without_reads_is_named_and_not_blamed_on_the_caller(counted):
 
 def test_an_snv_in_the_tree_with_no_variant_read_is_pointed_out(counted):
     assert "No sample has a variant read of m1." in notes(counted([[0.4, 0.4], [0, 0]]))
+
+
+def test_no_segment_is_blamed_for_a_misfit_that_is_everywhere(counted):
+    observations = counted([[0.4, 0.4], [0.9, 0.9]] * 20)
+    segments = tuple(replace(observations.segments[0], name=f"chr{i}") for i in range(4))
+    text = notes(replace(observations, segments=segments, segment_of=np.arange(40) // 10))
+    assert "20 of 40 placed SNVs fit poorly" in text and "in the segments" not in text
