@@ -4,13 +4,12 @@ Each size has 10 tumour samples and one segment for every 20 records, and is rea
 """
 
 import random
-import resource
 import sys
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
+
+from benchmarks.measuring import in_own_process, peak_megabytes
 
 SAMPLES = [f"R{number}" for number in range(1, 11)]
 CHROMOSOMES = 20
@@ -53,7 +52,7 @@ def measure(vcf: Path, segments: Path) -> str:
     start, processor = time.perf_counter(), time.process_time()
     observations = read(vcf, copy_number=segments)
     seconds, processor = time.perf_counter() - start, time.process_time() - processor
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    peak = peak_megabytes()
     sizes = f"{len(observations.characters):>9,} {len(observations.segments):>8,}"
     return f"{sizes} {seconds:>7.1f} {processor:>7.1f} {peak:>7.0f}"
 
@@ -61,11 +60,11 @@ def measure(vcf: Path, segments: Path) -> str:
 def main() -> None:
     print("  records segments  wall s   CPU s peak MB")
     for records in list(map(int, sys.argv[1:])) or [100_000, 1_000_000]:
-        with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as process:
+        with tempfile.TemporaryDirectory() as folder:
             vcf, segments = Path(folder, "tumour.vcf"), Path(folder, "segments.tsv")
             write_vcf(vcf, records, random.Random(0))
             write_segments(segments, records // RECORDS_PER_SEGMENT, random.Random(0))
-            print(process.submit(measure, vcf, segments).result(), flush=True)
+            print(in_own_process(measure, vcf, segments), flush=True)
 
 
 if __name__ == "__main__":

@@ -5,14 +5,13 @@ lists. `python -m benchmarks.whole_tumours [SNVS...]` solves simulated ones of 1
 """
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-PPMDP = [sys.executable, "-c", "from ppmdp_ete.cli import main; main()"]
+from benchmarks.measuring import PPMDP, run_command
+
 PUBLISHED = (
     "pyclone-vi/tracerx.tsv",
     "decifer/A12.decifer.input.tsv",
@@ -25,18 +24,11 @@ HEADER = f"{'':32}   SNVs samples clones good fit overdispersion seconds  CPU s 
 
 
 def measure(name: str, inputs: list[Path], folder: Path) -> str:
-    start = time.perf_counter()
-    process = subprocess.Popen([*PPMDP, "solve", *inputs, "-o", folder, "--quiet"])
-    _, status, usage = os.wait4(process.pid, 0)
-    seconds = time.perf_counter() - start
-    if status:
-        sys.exit(f"{name} was not solved")
+    usage = run_command("solve", *inputs, "-o", folder, "--quiet")
     run = json.loads((folder / "summary.json").read_text())
     sizes = f"{run['characters_total']:6,} {len(run['samples']):7} {run['clusters_in_tree']:6}"
     fit = f"{run['snvs_good_fit'] / run['characters_total']:8.1%} {run['overdispersion']:14.2g}"
-    return (
-        f"{name:32} {sizes} {fit} {seconds:7.1f} {usage.ru_utime + usage.ru_stime:6.1f} {usage.ru_maxrss / 1024:5.0f}"
-    )
+    return f"{name:32} {sizes} {fit} {usage.seconds:7.1f} {usage.cpu_seconds:6.1f} {usage.megabytes:5.0f}"
 
 
 def simulated(snvs: int, folder: Path) -> str:
