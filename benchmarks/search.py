@@ -99,8 +99,9 @@ def processes(data: Path | None) -> None:
         commands |= {name: ["solve", "-q", "-o", scratch, *map(str, files)] for name, files in inputs.items()}
         for name, arguments in commands.items():
             usage = sorted(run_command(*arguments) for _ in range(3))[1]
-            row(name, f"{usage.seconds:.2f}", f"{usage.megabytes:.0f}")
-        for name in ("The demo", list(inputs)[-1]):
+            # A child's peak starts at the size of this process, which is more than `--help` needs.
+            row(name, f"{usage.seconds:.2f}", "" if arguments == ["--help"] else f"{usage.megabytes:.0f}")
+        for name in list(inputs)[2:]:
             usage = run_command(*commands[name], environment={"NUMBA_CACHE_DIR": f"{scratch}/{name}"})
             row(f"{name}, first run, with compilation", f"{usage.seconds:.2f}", f"{usage.megabytes:.0f}")
 

@@ -61,8 +61,13 @@ def _store(_: Any, array: Any, row: Any, block: Any, vector: Any) -> Any:
     return types.none(array, row, block, vector), generate
 
 
-def _zeros(_: Any) -> Any:
-    return _vector(), lambda *_: ir.Constant(_VECTOR, None)
+def _filled(_: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        lane = context.cast(builder, arguments[0], signature.args[0], types.int32)
+        first = builder.insert_element(ir.Constant(_VECTOR, None), lane, lane.type(0))
+        return builder.shuffle_vector(first, first, ir.Constant(_VECTOR, None))
+
+    return _vector(value), generate
 
 
 def _binary(result: Any, emit: Callable[[Any, Any, Any], Any]) -> Any:
@@ -82,7 +87,7 @@ def _any_greater(builder: Any, left: Any, right: Any) -> Any:
 blocks: Callable[[Any], int] = intrinsic(_blocks)
 load: Callable[[Any, int, int], Vector] = intrinsic(_load)
 store: Callable[[Any, int, int, Vector], None] = intrinsic(_store)
-zeros: Callable[[], Vector] = intrinsic(_zeros)
+filled: Callable[[int], Vector] = intrinsic(_filled)
 plus = _binary(_vector, lambda builder, a, b: builder.add(a, b))
 minus = _binary(_vector, lambda builder, a, b: builder.sub(a, b))
 greater_of = _binary(_vector, lambda builder, a, b: builder.select(builder.icmp_signed(">", a, b), a, b))

@@ -76,8 +76,10 @@ class Work(NamedTuple):
     position: Array  # by slot
     label: Array
     total: Array  # the sum of the children's frequencies
+    smallest: Array  # the least of them in each sample
     frequency: Array  # the least that the subtree allows
     room: Array  # how much the total may grow
+    duty: Array  # what the kin in the subtree demand of the new vertex
     free: Array  # children that the new vertex may or may not adopt
     taken: Array  # those of them adopted so far
     sums: Array  # the adopted frequency, by how many are taken
@@ -107,13 +109,12 @@ def way_array(width: int, *shape: int) -> Array:
 
 
 def new_work(tables: Tables, width: int) -> Work:
-    total, frequency, room, sums, rest = lane_array(5 * width, tables.low[0].size).reshape(
-        5, width, *tables.low.shape[1:]
-    )
-    label, free, taken = np.zeros((3, width), np.uint16)
-    position = np.full(len(tables.slots), NONE, np.int32)
+    vectors = lane_array(6 * width, tables.low[0].size).reshape(6, width, *tables.low.shape[1:])
+    total, smallest, frequency, room, sums, rest = vectors
+    label, duty, free, taken = np.zeros((4, width), np.uint16)
+    meter, position = np.zeros(1, METER), np.full(len(tables.slots), NONE, np.int32)
     adopted = np.zeros(_words(width), np.int64)
-    return Work(np.zeros(1, METER), position, label, total, frequency, room, free, taken, sums, rest, adopted)
+    return Work(meter, position, label, total, smallest, frequency, room, duty, free, taken, sums, rest, adopted)
 
 
 def _words(width: int) -> int:

@@ -18,13 +18,14 @@ from ppmdp_ete.search.kernel.harvest import (
     count_edges,
     sampling_key,
 )
-from ppmdp_ete.search.kernel.lanes import blocks, exceeds, greater_of, load, minus, plus, store, zeros
+from ppmdp_ete.search.kernel.lanes import blocks, exceeds, filled, greater_of, load, minus, plus, store
 from ppmdp_ete.search.kernel.layout import (
     WAY_ADOPTED,
     WAY_OPTION,
     WAY_PARENT,
     Array,
     Query,
+    Span,
     Tables,
     Work,
     lane_array,
@@ -77,13 +78,21 @@ def count_pairs(
     for first in range(split):
         if first == 0 or pairing.ways[first, WAY_PARENT] != pairing.ways[first - 1, WAY_PARENT]:
             _find_meetings(pairing, row, pairing.ways[first, WAY_PARENT])
+        before = trees
         for second in range(split, stop):
             shapes = _shapes(work, pairing, row, first, second)
+            # Whether a pair fits is hard to predict, so the common case is counted without a branch.
+            apart, key = shapes & APART, _key(path, trees)
+            pairing.trees[second] += apart
+            trees += apart
+            if (key < harvest.threshold) & apart:
+                _build(pairing, row, first, second, APART, harvest.rows[claim_row(work, harvest, key)])
+            shapes &= ~APART
             while shapes:
-                key = sampling_key(path + np.uint64(trees) * GOLDEN_RATIO)
-                _take(query, work, pairing, harvest, row, (first, second), shapes & -shapes, key)
+                _take_nested(query, work, pairing, harvest, row, (first, second), shapes & -shapes, _key(path, trees))
                 shapes &= shapes - 1
                 trees += 1
+        pairing.trees[first] += trees - before
     count_edges(work, harvest, row, trees)
     for way in range(stop):
         parent = work.label[pairing.ways[way, WAY_PARENT]]
@@ -96,7 +105,7 @@ def _trace(tables: Tables, work: Work, pairing: Pairing, row: Array, way: int) -
     """Find a way's headroom, and follow what it adds up to the root."""
     option = pairing.ways[way, WAY_OPTION]
     for block in range(blocks(tables.low)):
-        adopted = zeros()
+        adopted = filled(0)
         for word in range(pairing.ways.shape[1] - WAY_ADOPTED):
             children = pairing.ways[way, WAY_ADOPTED + word]
             while children:
@@ -105,12 +114,12 @@ def _trace(tables: Tables, work: Work, pairing: Pairing, row: Array, way: int) -
         store(pairing.headroom, way, block, minus(load(tables.high, option, block), adopted))
         vertex, rise = (
             pairing.ways[way, WAY_PARENT],
-            greater_of(minus(load(tables.low, option, block), adopted), zeros()),
+            greater_of(minus(load(tables.low, option, block), adopted), filled(0)),
         )
         while vertex:
             store(pairing.rise, way * len(row) + vertex, block, rise)
             unused = minus(load(work.frequency, vertex, block), load(work.total, vertex, block))
-            vertex, rise = row[vertex].parent, greater_of(minus(rise, unused), zeros())
+            vertex, rise = row[vertex].parent, greater_of(minus(rise, unused), filled(0))
         store(pairing.rise, way * len(row), block, rise)
 
 
@@ -149,8 +158,9 @@ def _shapes(work: Work, pairing: Pairing, row: Array, first: int, second: int) -
 @inlined
 def _shapes_at_one_parent(work: Work, pairing: Pairing, row: Array, first: int, second: int) -> int:
     one, other = pairing.ways[first], pairing.ways[second]
-    both = only_first = only_second = 0
-    for word in range(WAY_ADOPTED, len(one)):
+    both, only_first = one[WAY_ADOPTED] & other[WAY_ADOPTED], one[WAY_ADOPTED] & ~other[WAY_ADOPTED]
+    only_second = other[WAY_ADOPTED] & ~one[WAY_ADOPTED]
+    for word in range(WAY_ADOPTED + 1, len(one)):
         both |= one[word] & other[word]
         only_first |= one[word] & ~other[word]
         only_second |= other[word] & ~one[word]
@@ -183,22 +193,21 @@ def _fits_below(pairing: Pairing, row: Array, upper: int, lower: int, meeting: i
 
 
 @inlined
-def _take(
-    query: Query,
-    work: Work,
-    pairing: Pairing,
-    harvest: Harvest,
-    row: Array,
-    pair: tuple[int, int],
-    shape: int,
-    key: int,
+def _key(path: np.uint64, number: int) -> int:
+    return sampling_key(path + np.uint64(number) * GOLDEN_RATIO)
+
+
+@inlined
+def _take_nested(
+    query: Query, work: Work, pairing: Pairing, harvest: Harvest, row: Array, pair: Span, shape: int, key: int
 ) -> None:
-    upper, lower = (pair[1], pair[0]) if shape == SECOND_ON_TOP else pair
-    pairing.trees[upper] += 1
-    if shape == APART:
-        pairing.trees[lower] += 1
-    else:
-        count_changed_edges(query, work, harvest, pairing.ways[lower], query.label[pairing.ways[upper, WAY_OPTION]], 1)
+    """The lower way's edges start from the upper vertex, so they are counted here and not with its other trees."""
+    first, second = pair
+    upper, lower = (first, second) if shape == FIRST_ON_TOP else (second, first)
+    if shape == SECOND_ON_TOP:
+        pairing.trees[second] += 1
+        pairing.trees[first] -= 1
+    count_changed_edges(query, work, harvest, pairing.ways[lower], query.label[pairing.ways[upper, WAY_OPTION]], 1)
     if key < harvest.threshold:
         _build(pairing, row, upper, lower, shape, harvest.rows[claim_row(work, harvest, key)])
 

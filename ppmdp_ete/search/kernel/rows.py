@@ -1,8 +1,8 @@
 """Reading and editing partial trees."""
 
 from ppmdp_ete.search.kernel.compiler import inlined
-from ppmdp_ete.search.kernel.lanes import blocks, greater_of, lesser_of, load, minus, plus, store, zeros
-from ppmdp_ete.search.kernel.layout import NONE, WAY_ADOPTED, WAY_OPTION, WAY_PARENT, Array, Query, Tables, Work
+from ppmdp_ete.search.kernel.lanes import blocks, filled, greater_of, lesser_of, load, minus, plus, store
+from ppmdp_ete.search.kernel.layout import NONE, SCALE, WAY_ADOPTED, WAY_OPTION, WAY_PARENT, Array, Query, Tables, Work
 
 
 @inlined
@@ -31,12 +31,14 @@ def survey(tables: Tables, query: Query, work: Work, row: Array) -> None:
 def _sum_upwards(tables: Tables, work: Work, row: Array, block: int) -> None:
     size = row[0].end
     for vertex in range(size):
-        store(work.total, vertex, block, zeros())
+        store(work.total, vertex, block, filled(0))
+        store(work.smallest, vertex, block, filled(2 * SCALE))
     for vertex in range(size - 1, 0, -1):
         frequency = greater_of(load(tables.low, row[vertex].option, block), load(work.total, vertex, block))
         store(work.frequency, vertex, block, frequency)
         parent = row[vertex].parent
         store(work.total, parent, block, plus(load(work.total, parent, block), frequency))
+        store(work.smallest, parent, block, lesser_of(load(work.smallest, parent, block), frequency))
 
 
 @inlined

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from ppmdp_ete.search.kernel.compiler import inlined
-from ppmdp_ete.search.kernel.lanes import blocks, exceeds, load, plus, store, zeros
+from ppmdp_ete.search.kernel.lanes import blocks, exceeds, filled, load, plus, store
 from ppmdp_ete.search.kernel.layout import (
+    ENDLESS,
     MAX_LISTING_STEPS,
     NONE,
     WAY_ADOPTED,
@@ -18,7 +19,7 @@ from ppmdp_ete.search.kernel.layout import (
     Work,
 )
 
-MUST_ADOPT, MUST_LEAVE = 1, 2
+MUST_ADOPT, MUST_LEAVE, IS_KIN = 1, 2, 4
 
 
 class Listing(NamedTuple):
@@ -58,24 +59,86 @@ def _list_parents(
     tables: Tables, query: Query, work: Work, row: Array, option: int, listing: Listing, seen: int
 ) -> int:
     rule = tables.options[option]
-    parent = work.position[rule.above]
-    end = row[parent].end
+    top = work.position[rule.above]
     founds = query.label[option] == query.founder
-    if founds:
-        end = 1
-    elif parent == 0 and end > 1 and work.label[1] == query.founder:
-        parent = 1
+    if top == 0 and not founds and row[0].end > 1 and work.label[1] == query.founder:
+        top = 1
+    first, last = _mark_kin(tables, work, row, rule, top)
+    if founds and row[0].end > 1:
+        first, last = _mark_everything(work, row)
+    if first > last:
+        seen = _list_in_subtree(tables, work, row, option, top, listing, seen)
+    else:
+        seen = _list_on_path(tables, work, row, option, (top, first, last), listing, seen)
+    if founds or rule.kin_start < rule.kin_stop:
+        work.duty[: row[0].end] = 0
+    return seen
+
+
+@inlined
+def _mark_kin(tables: Tables, work: Work, row: Array, rule: Record, top: int) -> Span:
+    """Set the duty of the kin and their ancestors. Return the first and the last position that must be adopted."""
+    first, last = ENDLESS, 0
+    for index in range(rule.kin_start, rule.kin_stop):
+        vertex, duty = int(work.position[tables.kin[index].slot]), MUST_LEAVE
+        if tables.kin[index].is_below:
+            first, last, duty = min(first, vertex), max(last, vertex), MUST_ADOPT
+        work.duty[vertex] |= IS_KIN
+        while vertex > top:
+            work.duty[vertex] |= duty
+            vertex = row[vertex].parent
+    return first, last
+
+
+@inlined
+def _mark_everything(work: Work, row: Array) -> Span:
+    """A founder adopts all the children of the root."""
+    for vertex in range(1, row[0].end):
+        work.duty[vertex] |= MUST_ADOPT
+    return 1, row[0].end - 1
+
+
+@inlined
+def _list_in_subtree(tables: Tables, work: Work, row: Array, option: int, top: int, listing: Listing, seen: int) -> int:
+    """With nothing that it must adopt, the new vertex can go anywhere below `top` but below its kin."""
+    parent, end, visits = top, row[top].end, 0
     while parent < end and seen < listing.stop:
-        work.meter[0].steps += blocks(tables.low)
-        if _may_hold(tables, work, parent, option) and _suits_kin(tables, work, row, rule, parent):
-            free = _sort_children(tables, work, row, option, parent, founds)
-            if free != NONE:
-                seen = _list_subsets(tables, work, option, parent, free, listing, seen)
-            parent += 1
-        else:
+        visits += 1
+        if work.duty[parent] & IS_KIN or not _may_hold(tables, work, parent, option):
             # What fails here fails further down too.
             parent = row[parent].end
+            continue
+        if _is_within(work.smallest, parent, tables.high, option):
+            seen = _list_adoptions(tables, work, row, option, parent, listing, seen)
+        else:
+            # Every child is too large to adopt. A way that is written but not counted is written over.
+            _note_way(work, listing, seen, option, parent)
+            seen += _is_within(tables.low, option, work.room, parent)
+        parent += 1
+    work.meter[0].steps += visits * blocks(tables.low)
     return seen
+
+
+@inlined
+def _list_on_path(
+    tables: Tables, work: Work, row: Array, option: int, path: tuple[int, int, int], listing: Listing, seen: int
+) -> int:
+    """To adopt all from `first` to `last`, the new vertex goes below one of their common ancestors up to `top`."""
+    top, parent, last = path
+    while parent > top and seen < listing.stop:
+        work.meter[0].steps += blocks(tables.low)
+        parent = row[parent].parent
+        if row[parent].end > last and _may_hold(tables, work, parent, option):
+            seen = _list_adoptions(tables, work, row, option, parent, listing, seen)
+    return seen
+
+
+@inlined
+def _is_within(left: Array, left_row: int, right: Array, right_row: int) -> bool:
+    within = True
+    for block in range(blocks(left)):
+        within &= not exceeds(load(left, left_row, block), load(right, right_row, block))
+    return within
 
 
 @inlined
@@ -88,41 +151,30 @@ def _may_hold(tables: Tables, work: Work, parent: int, option: int) -> bool:
 
 
 @inlined
-def _suits_kin(tables: Tables, work: Work, row: Array, rule: Record, parent: int) -> bool:
-    for index in range(rule.kin_start, rule.kin_stop):
-        position = work.position[tables.kin[index].slot]
-        if position == parent or (tables.kin[index].is_below and not parent < position < row[parent].end):
-            return False
-    return True
-
-
-@inlined
-def _duty(tables: Tables, work: Work, row: Array, rule: Record, child: int) -> int:
-    """What the kin within a child's subtree demand: nothing, MUST_ADOPT, MUST_LEAVE or both."""
-    duty = 0
-    for index in range(rule.kin_start, rule.kin_stop):
-        if child <= work.position[tables.kin[index].slot] < row[child].end:
-            duty |= MUST_ADOPT if tables.kin[index].is_below else MUST_LEAVE
-    return duty
-
-
-@inlined
-def _sort_children(tables: Tables, work: Work, row: Array, option: int, parent: int, founds: bool) -> int:
-    """Adopt the children that must be, and list those that may. Return their number, or NONE if there is no way."""
-    for block in range(blocks(tables.low)):
-        store(work.sums, 0, block, zeros())
+def _list_adoptions(
+    tables: Tables, work: Work, row: Array, option: int, parent: int, listing: Listing, seen: int
+) -> int:
+    free = _sort_children(tables, work, row, option, parent)
+    if free != NONE:
+        seen = _list_subsets(tables, work, option, parent, free, listing, seen)
     work.adopted[0] = 0
     for word in range(1, len(work.adopted)):
         work.adopted[word] = 0
-    free = 0
-    child = parent + 1
-    while child < row[parent].end:
-        duty = _duty(tables, work, row, tables.options[option], child) | (MUST_ADOPT if founds else 0)
-        if duty == 0:
-            work.free[free] = child
-            free += _add_child(tables, work, option, child, 0, 1)
-        elif duty != MUST_LEAVE:
-            if duty != MUST_ADOPT or not _add_child(tables, work, option, child, 0, 0):
+    return seen
+
+
+@inlined
+def _sort_children(tables: Tables, work: Work, row: Array, option: int, parent: int) -> int:
+    """Adopt the children that must be, and list those that may. Return their number, or NONE if there is no way."""
+    for block in range(blocks(tables.low)):
+        store(work.sums, 0, block, filled(0))
+    free, child, end = 0, parent + 1, row[parent].end
+    while child < end:
+        duty = work.duty[child]
+        work.free[free] = child
+        free += (duty == 0) & _is_within(work.frequency, child, tables.high, option)
+        if duty & MUST_ADOPT:
+            if duty & MUST_LEAVE or not _add_child(tables, work, option, child, 0, 0):
                 return NONE
             _toggle(work, child)
         child = row[child].end
@@ -158,7 +210,7 @@ def _suffices(tables: Tables, work: Work, option: int, parent: int, taken: int, 
 @inlined
 def _sum_rests(work: Work, free: int) -> None:
     for block in range(blocks(work.rest)):
-        rest = zeros()
+        rest = filled(0)
         for index in range(free - 1, -1, -1):
             rest = plus(rest, load(work.frequency, work.free[index], block))
             store(work.rest, free - index, block, rest)
