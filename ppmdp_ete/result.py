@@ -156,7 +156,8 @@ class Result(Sequence[Solution]):
     def summary(self) -> dict[str, Any]:
         """The contents of `summary.json`."""
         space, total = self._record.space, len(self.observations.characters)
-        largest = int((space.trees.choices != ABSENT).sum(axis=1).max(initial=0))
+        # Not from the kept trees: of many maximal ones, none of the largest need be kept.
+        largest = max(len(found.characters) for found in space.character_sets) if len(self) else 0
         return {
             "format_version": store.FORMAT_VERSION,
             "ppmdp_version": self._record.version,

@@ -13,6 +13,7 @@ from ppmdp_ete.reads.intervals import given_cells, vaf_intervals
 from ppmdp_ete.record import Record
 from ppmdp_ete.result import Result
 from ppmdp_ete.search import Runtime, search
+from ppmdp_ete.search.runtime import catching_interrupts
 
 
 def solve(
@@ -51,7 +52,8 @@ def solve(
     if has_counts:
         from ppmdp_ete.reads.pipeline import solve_reads
 
-        return Result(solve_reads(observations, checked, runtime, clustered=clustered))
+        with catching_interrupts():
+            return Result(solve_reads(observations, checked, runtime, clustered=clustered))
     problem, incompatible = character_problem(observations, vaf_intervals(observations, checked), checked)
     return Result(Record(__version__, checked, observations, problem, search(problem, checked, runtime), incompatible))
 

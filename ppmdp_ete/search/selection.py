@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from ppmdp_ete.errors import InputError
 from ppmdp_ete.problem import LeftOut
+from ppmdp_ete.reading.account import listed
 from ppmdp_ete.search.conflicts import YES, Conflicts, CutShort, Judge, mask_of, members
 from ppmdp_ete.search.packing import heavy_sets, total_weight, unopposed_sets
 from ppmdp_ete.space import CharacterSet
@@ -161,7 +162,7 @@ class Selection:
     def _reason(self, character: int, held: int, conflicts: Conflicts) -> LeftOut:
         name = self.problem.characters[character].name
         if rivals := self._names(conflicts.rivals[character] & held):
-            return LeftOut(name, f"it conflicts with {_listed(rivals, 'each of ')}", rivals)
+            return LeftOut(name, f"it conflicts with {_phrase(rivals, 'each of ')}", rivals)
         joint = self._joint_conflict(character, held, conflicts)
         if joint is None:
             finished = self.options.maximal and not self.cut_short
@@ -175,7 +176,7 @@ class Selection:
         )
         if not others:
             return LeftOut(name, "no tree holds it, even alone")
-        return LeftOut(name, f"it conflicts with {_listed(others, 'the combination of ')}{under}", others)
+        return LeftOut(name, f"it conflicts with {_phrase(others, 'the combination of ')}{under}", others)
 
     def _joint_conflict(self, character: int, held: int, conflicts: Conflicts) -> int | None:
         wanted = held | 1 << character
@@ -190,7 +191,5 @@ class Selection:
         return tuple(self.problem.characters[character].name for character in members(mask))
 
 
-def _listed(names: tuple[str, ...], several: str, most: int = 8) -> str:
-    if len(names) == 1:
-        return names[0]
-    return several + ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+def _phrase(names: tuple[str, ...], several: str) -> str:
+    return names[0] if len(names) == 1 else several + listed(names, 8)

@@ -73,3 +73,12 @@ def test_a_choice_cut_short_is_not_called_proven(case):
     result = solve(case("conflict_n14_m10_x1000"), max_steps=1000)
     assert not result.largest_proven and result.count_kind != "exact" and len(result)
     assert "cut short" in result.notes[0]
+
+
+def test_the_largest_size_does_not_depend_on_which_trees_are_kept():
+    sizes = {
+        solve(crowded(seed), maximal=True, keep=1).summary()["characters_in_tree"]
+        - len(solve(crowded(seed))[0].characters)
+        for seed in range(8)
+    }
+    assert sizes == {0}
