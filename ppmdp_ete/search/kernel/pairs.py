@@ -164,7 +164,7 @@ def _shapes_at_one_parent(work: Work, pairing: Pairing, row: Array, first: int, 
         both |= one[word] & other[word]
         only_first |= one[word] & ~other[word]
         only_second |= other[word] & ~one[word]
-    return (
+    return int(
         APART * ((both == 0) & _fit_side_by_side(work, pairing, row, first, second, one[WAY_PARENT]))
         + FIRST_ON_TOP * ((only_second == 0) & _fits_below(pairing, row, first, second, one[WAY_PARENT]))
         + SECOND_ON_TOP * ((only_first == 0) & _fits_below(pairing, row, second, first, one[WAY_PARENT]))
