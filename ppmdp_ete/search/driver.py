@@ -4,15 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-import numpy as np
-
 from ppmdp_ete.errors import InputError, PpmdpError
 from ppmdp_ete.options import Options
 from ppmdp_ete.problem import MAX_CHARACTERS, MAX_VERTICES, Problem
 from ppmdp_ete.search.census import Census, can_estimate, take_census
-from ppmdp_ete.search.climbing import most_representative, neighbours_of
+from ppmdp_ete.search.climbing import neighbours_of
 from ppmdp_ete.search.conflicts import Judge
 from ppmdp_ete.search.journal import Journal
+from ppmdp_ete.search.keeping import kept_trees, sampled_rows
 from ppmdp_ete.search.listing import find_tree, list_trees
 from ppmdp_ete.search.moves import STUCK, Stuck
 from ppmdp_ete.search.plan import Plan
@@ -20,7 +19,7 @@ from ppmdp_ete.search.run import Run
 from ppmdp_ete.search.runtime import Runtime, catching_interrupts
 from ppmdp_ete.search.selection import Selection
 from ppmdp_ete.search.tally import edges_of
-from ppmdp_ete.space import CharacterSet, CountKind, EdgeCount, Space, Tree, Trees, support_matrix
+from ppmdp_ete.space import CharacterSet, CountKind, EdgeCount, Space, Tree, Trees
 
 _plan_of = lru_cache(maxsize=1)(Plan)
 
@@ -92,18 +91,7 @@ def _one_tree(run: Run, census: Census, found: CharacterSet) -> Census:
 
 
 def _space(run: Run, selection: Selection, census: Census) -> Space:
-    problem, progress = run.plan.problem, run.journal.progress
-    pooled = Trees.joined([census.best, census.sample])
-    kept = pooled.take(pooled.first_occurrences(run.options.keep))
-    trees = most_representative(kept, support_matrix(census.edges, census.count, len(problem.events)), len(kept))
-    row_of = {tree.key: row for row, tree in enumerate(trees)}
-    sampled = []
-    for tree in census.sample:
-        # Past the first that had to go, the sample would favour the best trees.
-        if tree.key not in row_of:
-            break
-        sampled.append(row_of[tree.key])
-
+    progress, trees = run.journal.progress, kept_trees(run.plan.problem, census, run.options.keep)
     complete = not (selection.cut_short or census.cut_short)
     kind: CountKind = "estimate" if census.interval else "exact" if complete else "lower bound"
     first = [trees[0].character_set(single_founder=bool(run.options.single_founder))] if len(trees) else []
@@ -116,7 +104,7 @@ def _space(run: Run, selection: Selection, census: Census) -> Space:
         character_sets=tuple(census.sets),
         edges=census.edges,
         trees=trees,
-        sampled=np.array(sampled, np.int64),
+        sampled=sampled_rows(trees, census.sample),
         representative_proven=census.best_proven and complete,
         steps=selection.judge.steps + sum(stage.steps for stage in stages if stage is not None),
         left_out=selection.left_out([*first, *census.sets]),

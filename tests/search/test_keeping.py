@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from instances import plain, tumour
+from instances import changed, plain, tumour
 from ppmdp_ete import solve
 from ppmdp_ete.search import neighbours, stream
 from ppmdp_ete.search.tally import edges_of
@@ -74,3 +74,12 @@ def test_trees_counted_without_being_built_are_those_listed(name, case, short_sl
     assert space.count == len(trees)
     assert [[edge.parent, edge.child, edge.count] for edge in space.edges] == edges_of(trees).tolist()
     assert {tree.key for tree in space.trees} <= {tree.key for tree in trees}
+
+
+@pytest.mark.parametrize("gain", [(3, 2), (4, 2)])
+def test_a_midway_tree_that_repeats_the_edges_of_another_goes_last(gain):
+    result = solve(tumour(changed({gain: [0.4]}, [(0.1, 0.4)], [(0.2, 0.3)]), plain([0.1])))
+    looks = [frozenset((clone.parent, clone.id, clone.pairs) for clone in solution.clones) for solution in result]
+    distinct = len(set(looks))
+    assert len(set(looks[:distinct])) == distinct < len(result) == result.tree_count
+    assert all(any(tree.midway for tree in solution.state_trees.values()) for solution in result[distinct:])
