@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
+
+from ppmdp_ete.cli.flags import Command, with_flags
 
 if TYPE_CHECKING:
     from ppmdp_ete.observations import Observations
 
-Command = TypeVar("Command", bound=Callable[..., Any])
 
 _PURITY_VALUE = re.compile(r"([^=]+=)?(\d+\.?\d*|\.\d+)%?,?")
 _OPTIONS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
@@ -64,9 +64,8 @@ _OPTIONS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
 
 def reading_options(command: Command) -> Command:
     """Add the input options, without `INPUT...`, to a command."""
-    for name, (flags, settings) in reversed(_OPTIONS.items()):
-        command = click.option(*flags, name, **settings)(command)
-    return command
+    options = [click.option(*flags, name, **settings) for name, (flags, settings) in _OPTIONS.items()]
+    return with_flags(command, options)
 
 
 def take_reading_options(arguments: dict[str, Any]) -> dict[str, Any]:

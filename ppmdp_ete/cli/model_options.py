@@ -1,11 +1,8 @@
 """The flags that say how read counts are modelled and whether SNVs are clustered."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
-
 import click
 
-Command = TypeVar("Command", bound=Callable[..., Any])
+from ppmdp_ete.cli.flags import Command, with_flags
 
 _FLAGS = (
     click.option(
@@ -49,6 +46,4 @@ _FLAGS = (
 
 def model_options(command: Command) -> Command:
     """Add the flags to a command, which receives them under the names that `solve` takes."""
-    for flag in reversed(_FLAGS):
-        command = flag(command)
-    return command
+    return with_flags(command, _FLAGS)

@@ -3,14 +3,13 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
+from ppmdp_ete.cli.flags import Command, with_flags
 from ppmdp_ete.errors import InputError
 from ppmdp_ete.options import Options
-
-Command = TypeVar("Command", bound=Callable[..., Any])
 
 CONNECT_SECONDS = 15
 
@@ -25,9 +24,7 @@ def _whole_number(text: str) -> int:
 
 def _option(flag: str, help: str, **settings: Any) -> Callable[[Any], Any]:
     default = getattr(Options, flag.removeprefix("--").replace("-", "_"))
-    return click.option(
-        flag, default=default, show_default=bool(default) or default is not False, help=help, **settings
-    )
+    return click.option(flag, default=default, show_default=True, help=help, **settings)
 
 
 _OPTIONS = [
@@ -56,9 +53,7 @@ _OPTIONS = [
 
 
 def search_options(command: Command) -> Command:
-    for option in reversed(_OPTIONS):
-        command = option(command)
-    return command
+    return with_flags(command, _OPTIONS)
 
 
 class _Echo(logging.Handler):

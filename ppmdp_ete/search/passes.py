@@ -60,13 +60,13 @@ def run_pass(run: Run, job: Pass, tally: Tally, budget: int, expected: int | Non
 
     with bar:
         if tally.steps == 0 and not tally.queue:
-            _refill(job, tally, 0, None, budget)
+            _refill(job, tally, 0, None)
         if tally.steps < budget and not tally.stuck:
             run_in_order(_work, job, tally.queue, commit, run.runtime)
 
 
-def _refill(job: Pass, tally: Tally, set_number: int, rest: Unit | None, budget: int = SLICE_STEPS[1]) -> None:
-    steps = min(int(np.clip(tally.steps // 100, *SLICE_STEPS)), budget, job.options.max_steps)
+def _refill(job: Pass, tally: Tally, set_number: int, rest: Unit | None) -> None:
+    steps = min(int(np.clip(tally.steps // 100, *SLICE_STEPS)), job.options.max_steps)
     length = int(np.clip(tally.steps // 4_000_000, *QUEUE_LENGTH))
     units = [] if rest is None else [rest]
     if rest is not None:
