@@ -58,7 +58,7 @@ def _clusters(record: Record, clustering: Clustering) -> Iterator[str]:
 def _little_fits(record: Record) -> Iterator[str]:
     """For a run on single characters whose tree holds under half of them."""
     observations, options = record.observations, record.options
-    total, held = len(observations.characters), int((record.space.trees.choices != ABSENT).sum(axis=1).max(initial=0))
+    total, held = len(observations.characters), record.space.largest_size
     if 2 * held >= total or not record.space.largest_proven:
         return
     sentences = [f"A tree holds only {held:,} of {total:,} characters."]

@@ -156,15 +156,13 @@ class Result(Sequence[Solution]):
     def summary(self) -> dict[str, Any]:
         """The contents of `summary.json`."""
         space, total = self._record.space, len(self.observations.characters)
-        # Not from the kept trees: of many maximal ones, none of the largest need be kept.
-        largest = max(len(found.characters) for found in space.character_sets) if len(self) else 0
         return {
             "format_version": store.FORMAT_VERSION,
             "ppmdp_version": self._record.version,
             "samples": list(self.samples),
             "characters_total": total,
             "characters_compatible": total - len(self.left_out if self._clustering else self._record.incompatible),
-            "characters_in_tree": total - len(self.left_out) if self._clustering else largest,
+            "characters_in_tree": total - len(self.left_out) if self._clustering else space.largest_size,
             "largest_proven": space.largest_proven,
             "character_sets": len({found.characters for found in space.character_sets}),
             "tree_count": space.count,

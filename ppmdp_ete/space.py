@@ -138,6 +138,11 @@ class Space:
     notes: tuple[str, ...] = ()
     steps: int = 0
 
+    @property
+    def largest_size(self) -> int:
+        """The most characters in a tree. Of many maximal trees, none of the largest need be among those kept."""
+        return max(len(found.characters) for found in self.character_sets) if len(self.trees) else 0
+
 
 def support_matrix(edges: Sequence[EdgeCount], count: int, events: int) -> Floats:
     """The share of solutions with each edge, by parent and child. ROOT and ABSENT index its last two rows."""

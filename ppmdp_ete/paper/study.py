@@ -87,7 +87,7 @@ def run(setting: Setting) -> Run:
     sample = space.trees.parents[space.sampled]
     return Run(
         setting=setting,
-        characters_in_tree=int((space.trees.choices != ABSENT).sum(axis=1).max(initial=0)),
+        characters_in_tree=space.largest_size,
         solutions=space.count,
         count_kind=space.count_kind,
         truth_found=bool(complete) and is_feasible(problem, true_tree),
