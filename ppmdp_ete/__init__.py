@@ -10,47 +10,47 @@ from typing import TYPE_CHECKING, Any
 __version__ = "1.0.0"
 
 _HOMES = {
-    "errors": ("InputError", "PluginError", "PluginWarning", "PpmdpError"),
-    "observations": ("Observations", "Segment"),
-    "options": ("Options",),
+    "model.errors": ("InputError", "PluginError", "PluginWarning", "PpmdpError"),
+    "model.observations": ("Observations", "Segment"),
+    "model.options": ("Options",),
     "plugins.exporters": ("Exporter",),
     "plugins.hookspec": ("hookimpl",),
     "plugins.models": ("Locus", "StateTreeModel"),
     "plugins.readers": ("CopyNumberReader", "VariantReader"),
-    "problem": ("Event", "LeftOut"),
+    "model.problem": ("Event", "LeftOut"),
     "reading": ("read",),
-    "result": ("Result", "load"),
-    "solution": ("Clone", "EdgeSupport", "Placement", "Solution"),
+    "results.result": ("Result", "load"),
+    "results.solution": ("Clone", "EdgeSupport", "Placement", "Solution"),
     "solving": ("solve",),
-    "state_tree": ("StateTree",),
+    "model.state_tree": ("StateTree",),
 }
 _HOME_OF = {name: module for module, names in _HOMES.items() for name in names}
 
 if TYPE_CHECKING:
-    from ppmdp_ete.errors import InputError as InputError
-    from ppmdp_ete.errors import PluginError as PluginError
-    from ppmdp_ete.errors import PluginWarning as PluginWarning
-    from ppmdp_ete.errors import PpmdpError as PpmdpError
-    from ppmdp_ete.observations import Observations as Observations
-    from ppmdp_ete.observations import Segment as Segment
-    from ppmdp_ete.options import Options as Options
+    from ppmdp_ete.model.errors import InputError as InputError
+    from ppmdp_ete.model.errors import PluginError as PluginError
+    from ppmdp_ete.model.errors import PluginWarning as PluginWarning
+    from ppmdp_ete.model.errors import PpmdpError as PpmdpError
+    from ppmdp_ete.model.observations import Observations as Observations
+    from ppmdp_ete.model.observations import Segment as Segment
+    from ppmdp_ete.model.options import Options as Options
+    from ppmdp_ete.model.problem import Event as Event
+    from ppmdp_ete.model.problem import LeftOut as LeftOut
+    from ppmdp_ete.model.state_tree import StateTree as StateTree
     from ppmdp_ete.plugins.exporters import Exporter as Exporter
     from ppmdp_ete.plugins.hookspec import hookimpl as hookimpl
     from ppmdp_ete.plugins.models import Locus as Locus
     from ppmdp_ete.plugins.models import StateTreeModel as StateTreeModel
     from ppmdp_ete.plugins.readers import CopyNumberReader as CopyNumberReader
     from ppmdp_ete.plugins.readers import VariantReader as VariantReader
-    from ppmdp_ete.problem import Event as Event
-    from ppmdp_ete.problem import LeftOut as LeftOut
     from ppmdp_ete.reading import read as read
-    from ppmdp_ete.result import Result as Result
-    from ppmdp_ete.result import load as load
-    from ppmdp_ete.solution import Clone as Clone
-    from ppmdp_ete.solution import EdgeSupport as EdgeSupport
-    from ppmdp_ete.solution import Placement as Placement
-    from ppmdp_ete.solution import Solution as Solution
+    from ppmdp_ete.results.result import Result as Result
+    from ppmdp_ete.results.result import load as load
+    from ppmdp_ete.results.solution import Clone as Clone
+    from ppmdp_ete.results.solution import EdgeSupport as EdgeSupport
+    from ppmdp_ete.results.solution import Placement as Placement
+    from ppmdp_ete.results.solution import Solution as Solution
     from ppmdp_ete.solving import solve as solve
-    from ppmdp_ete.state_tree import StateTree as StateTree
 else:
     __all__ = sorted(_HOME_OF)
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ppmdp_ete.atomic import replacing
-from ppmdp_ete.errors import PpmdpError
-from ppmdp_ete.quoting import spreadsheet_cell
+from ppmdp_ete._support.atomic import replacing
+from ppmdp_ete._support.quoting import spreadsheet_cell
+from ppmdp_ete.model.errors import PpmdpError
 from ppmdp_ete.reading import InputFile, Row, read
 from ppmdp_ete.reading.account import Notes
 from ppmdp_ete.reading.choices import Choices

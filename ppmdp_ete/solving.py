@@ -5,15 +5,15 @@ from os import PathLike
 from typing import Any
 
 from ppmdp_ete import __version__
-from ppmdp_ete.candidates import character_problem
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.observations import Observations
-from ppmdp_ete.options import MAX_UNCLUSTERED, Options
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.model.options import MAX_UNCLUSTERED, Options
 from ppmdp_ete.reads.intervals import given_cells, vaf_intervals
-from ppmdp_ete.record import Record
-from ppmdp_ete.result import Result
+from ppmdp_ete.results.result import Result
+from ppmdp_ete.results.schema import Record
 from ppmdp_ete.search import Runtime, search
 from ppmdp_ete.search.runtime import catching_interrupts
+from ppmdp_ete.states.candidates import character_problem
 
 
 def solve(

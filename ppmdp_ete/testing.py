@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from copy import deepcopy
 from itertools import islice
 
+from ppmdp_ete.model.state_tree import StateTree
 from ppmdp_ete.plugins.manager import plugin_registered
 from ppmdp_ete.plugins.models import Locus, StateTreeModel
-from ppmdp_ete.proposals import MAX_STATE_TREES, check_state_tree
-from ppmdp_ete.state_tree import StateTree
+from ppmdp_ete.states.proposals import MAX_STATE_TREES, check_state_tree
 
 __all__ = ["check_model", "plugin_registered"]
 

@@ -5,8 +5,8 @@ import pytest
 
 from instances import changed, plain, tumour
 from ppmdp_ete import Locus, Segment, StateTree, solve
-from ppmdp_ete.frequencies import SnvGeometry
-from ppmdp_ete.proposals import StateTreeProposer
+from ppmdp_ete.states.frequencies import SnvGeometry
+from ppmdp_ete.states.proposals import StateTreeProposer
 
 N, M = (1, 1, 0), (1, 1, 1)
 
@@ -119,6 +119,6 @@ def test_an_incompatible_character_gets_its_reason(observations, options, reason
 
 
 def test_the_limit_on_state_trees(monkeypatch):
-    monkeypatch.setattr("ppmdp_ete.proposals.MAX_STATE_TREES", 50)
+    monkeypatch.setattr("ppmdp_ete.states.proposals.MAX_STATE_TREES", 50)
     result = solve(tumour(changed({(40, 1): [0.1], (300, 2): [0.1], (500, 9): [0.1]}, [0.1]), plain([0.1])))
     assert result[0].characters == ("m1",) and "more than 50 state trees" in result.left_out[0].reason

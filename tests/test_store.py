@@ -32,7 +32,7 @@ def test_the_summary_records_the_parameters(folder):
     assert (summary["characters_total"], summary["characters_in_tree"], summary["count_is_exact"]) == (3, 3, True)
 
 
-@pytest.mark.parametrize("failing", ["ppmdp_ete.archive.write", "pathlib.Path.write_text", "os.fsync"])
+@pytest.mark.parametrize("failing", ["ppmdp_ete.model.archive.write", "pathlib.Path.write_text", "os.fsync"])
 def test_a_failed_save_leaves_the_earlier_result(failing, folder, monkeypatch):
     def full(*_, **__):
         raise OSError(28, "No space left on device")

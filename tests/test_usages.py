@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from ppmdp_ete.problem import Candidate, Character, Event, Problem
-from ppmdp_ete.space import ROOT, Tree
-from ppmdp_ete.state_tree import StateTree
-from ppmdp_ete.usages import closest_frequencies
+from ppmdp_ete.model.problem import Candidate, Character, Event, Problem
+from ppmdp_ete.model.space import ROOT, Tree
+from ppmdp_ete.model.state_tree import StateTree
+from ppmdp_ete.search.usages import closest_frequencies
 
 SNV = StateTree.from_edges([((1, 1, 0), (1, 1, 1))])
 

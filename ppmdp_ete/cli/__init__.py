@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from ppmdp_ete import __version__
-from ppmdp_ete.errors import PpmdpError
+from ppmdp_ete.model.errors import PpmdpError
 
 COMMANDS = ("solve", "convert", "export", "cohort", "simulate", "compare", "study", "plugins")
 BAD_INPUT, INTERRUPTED = 2, 130

@@ -11,7 +11,7 @@ from ppmdp_ete.cli.input_options import reading_options, take_reading_options
 from ppmdp_ete.cli.model_options import model_options
 from ppmdp_ete.cli.search_options import dask_client, search_options, show_messages
 from ppmdp_ete.cli.solve import check_writable
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
 
 if TYPE_CHECKING:
     from ppmdp_ete.cohort import Outcome

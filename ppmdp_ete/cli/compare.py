@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
 
 
 @click.command("compare", short_help="Score a result against a true tree.")
@@ -14,7 +14,7 @@ from ppmdp_ete.errors import InputError
 @click.option("--rank", type=click.IntRange(min=1), default=1, show_default=True, help="The tree to score.")
 def command(folder: Path, truth: Path, rank: int) -> None:
     """Score the best tree in DIR against TRUTH, the truth.json of `simulate` or its folder. Prints JSON."""
-    from ppmdp_ete.result import load
+    from ppmdp_ete.results.result import load
     from ppmdp_ete.simulation import compare, read_truth
 
     result = load(folder)

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ppmdp_ete.atomic import replacing
+from ppmdp_ete._support.atomic import replacing
 from ppmdp_ete.cli.input_options import input_options, read_input
 
 

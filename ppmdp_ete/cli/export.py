@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
 
 if TYPE_CHECKING:
     from ppmdp_ete.plugins.exporters import Exporter
-    from ppmdp_ete.result import Result
+    from ppmdp_ete.results.result import Result
 
 
 @click.command("export")
@@ -31,8 +31,8 @@ if TYPE_CHECKING:
 def command(folder: Path, to: str, top: int | None, rank: int | None, all_solutions: bool, output: Path) -> None:
     """Write the trees of a result in another format."""
     from ppmdp_ete.plugins.manager import EXPORTERS, registry
-    from ppmdp_ete.result import load
-    from ppmdp_ete.store import FILES
+    from ppmdp_ete.results.result import load
+    from ppmdp_ete.results.store import FILES
     from ppmdp_ete.trees import count_phrase, export
 
     exporter: Exporter = registry().named(EXPORTERS, to)

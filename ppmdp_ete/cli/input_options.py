@@ -11,7 +11,7 @@ import click
 from ppmdp_ete.cli.flags import Command, with_flags
 
 if TYPE_CHECKING:
-    from ppmdp_ete.observations import Observations
+    from ppmdp_ete.model.observations import Observations
 
 
 _PURITY_VALUE = re.compile(r"([^=]+=)?(\d+\.?\d*|\.\d+)%?,?")

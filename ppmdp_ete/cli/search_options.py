@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 from ppmdp_ete.cli.flags import Command, with_flags
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.options import Options
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.options import Options
 
 CONNECT_SECONDS = 15
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
 
 PAPER_OPTIONS = {"snvs", "samples", "depth", "seed"}
 

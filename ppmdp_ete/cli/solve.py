@@ -9,7 +9,7 @@ import click
 from ppmdp_ete.cli.input_options import input_options, read_input
 from ppmdp_ete.cli.model_options import model_options
 from ppmdp_ete.cli.search_options import dask_client, search_options, show_messages
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
 
 
 @click.command("solve", short_help="Find the trees that explain one tumour.")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from ppmdp_ete.atomic import replacing
+from ppmdp_ete._support.atomic import replacing
 
 
 @click.command("study")

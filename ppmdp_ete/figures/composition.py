@@ -7,8 +7,8 @@ from ppmdp_ete.figures.palette import INK, MUTED, RULE, clone_colour
 from ppmdp_ete.figures.shapes import Box, Group, Line, Shape, Text
 from ppmdp_ete.figures.usage import SAMPLE_NAME_WIDTH, VISIBLE_SHARE
 from ppmdp_ete.figures.view import TreeView, Vertex, view_of
-from ppmdp_ete.result import Result
-from ppmdp_ete.solution import Solution
+from ppmdp_ete.results.result import Result
+from ppmdp_ete.results.solution import Solution
 
 _SHORT_BAR, _LONG_BAR = 520, 900
 _MAX_KEYS = 64

@@ -5,11 +5,11 @@ from math import ceil
 from os import PathLike
 from pathlib import Path
 
-from ppmdp_ete.atomic import replacing
-from ppmdp_ete.errors import InputError
+from ppmdp_ete._support.atomic import replacing
 from ppmdp_ete.figures.lettering import FONTS
 from ppmdp_ete.figures.palette import PAPER
 from ppmdp_ete.figures.shapes import Box, Shape, escaped
+from ppmdp_ete.model.errors import InputError
 
 MARGIN = 14
 FORMATS = ("svg", "png", "pdf")

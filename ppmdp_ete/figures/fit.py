@@ -6,16 +6,16 @@ from math import ceil
 import numpy as np
 from numpy.typing import NDArray
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.errors import InputError
+from ppmdp_ete._support.arrays import Floats
 from ppmdp_ete.figures.figure import MARGIN, Figure
 from ppmdp_ete.figures.lettering import fitted, wrapped
 from ppmdp_ete.figures.marks import SMALL, Legend
 from ppmdp_ete.figures.palette import ALERT, INK, MUTED, RULE, STRIPE
 from ppmdp_ete.figures.shapes import Box, Disc, Dots, Group, Line, Shape, Text
 from ppmdp_ete.figures.view import TreeView, view_of
-from ppmdp_ete.observations import Observations
-from ppmdp_ete.result import Result
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.results.result import Result
 
 _POINT = "#285e92"
 _WIDTH = 1040

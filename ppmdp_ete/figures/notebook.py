@@ -5,8 +5,8 @@ from ppmdp_ete.figures.tree import draw_tree, tree_figure
 from ppmdp_ete.figures.usage import draw_usage
 from ppmdp_ete.figures.view import view_of
 from ppmdp_ete.figures.wording import verdicts
-from ppmdp_ete.result import Result
-from ppmdp_ete.solution import Solution
+from ppmdp_ete.results.result import Result
+from ppmdp_ete.results.solution import Solution
 
 
 def solution_svg(solution: Solution) -> str:

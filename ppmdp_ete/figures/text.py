@@ -8,7 +8,7 @@ from ppmdp_ete.figures.palette import event_style
 from ppmdp_ete.figures.view import TreeView, Vertex, view_of
 from ppmdp_ete.figures.wording import percent, verdicts
 from ppmdp_ete.reading.account import counted, listed
-from ppmdp_ete.result import Result
+from ppmdp_ete.results.result import Result
 
 _MAX_ROWS = 30
 _CAPTION = 58

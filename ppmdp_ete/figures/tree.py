@@ -9,8 +9,8 @@ from ppmdp_ete.figures.palette import ALERT, MUTED, RULE
 from ppmdp_ete.figures.shapes import Box, Shape, Text
 from ppmdp_ete.figures.view import TreeView, Vertex, judged_support, view_of
 from ppmdp_ete.figures.wording import percent, reaches
-from ppmdp_ete.result import Result
-from ppmdp_ete.solution import EdgeSupport, Solution
+from ppmdp_ete.results.result import Result
+from ppmdp_ete.results.solution import EdgeSupport, Solution
 
 _MIN_WIDTH = 440
 _MAX_BRANCHING_WIDTH = 1000

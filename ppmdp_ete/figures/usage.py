@@ -10,8 +10,8 @@ from ppmdp_ete.figures.palette import INK, PAPER, RULE, heat_colour, heat_text_c
 from ppmdp_ete.figures.shapes import Box, Group, Line, Shape, Text
 from ppmdp_ete.figures.view import TreeView, Vertex, view_of
 from ppmdp_ete.figures.wording import percent
-from ppmdp_ete.result import Result
-from ppmdp_ete.solution import Solution
+from ppmdp_ete.results.result import Result
+from ppmdp_ete.results.solution import Solution
 
 VISIBLE_SHARE = 0.0005
 SAMPLE_NAME_WIDTH = 170

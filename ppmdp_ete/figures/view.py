@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ppmdp_ete.errors import InputError
 from ppmdp_ete.figures.palette import event_style
 from ppmdp_ete.figures.wording import FIRM_SUPPORT, percent, reaches
-from ppmdp_ete.problem import Event
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.problem import Event
+from ppmdp_ete.model.space import CountKind
 from ppmdp_ete.reading.account import counted
-from ppmdp_ete.result import Result
-from ppmdp_ete.solution import Clone, EdgeSupport, Solution
-from ppmdp_ete.space import CountKind
+from ppmdp_ete.results.result import Result
+from ppmdp_ete.results.solution import Clone, EdgeSupport, Solution
 
 _LETTERS_IN_A_CAPTION = 42
 _REGION = re.compile(r"(?:chr)?(\d{1,2}|[XY]):(\d{1,10})-(\d{1,10})( .+)")

@@ -4,8 +4,8 @@ from decimal import ROUND_DOWN, ROUND_HALF_EVEN, Context
 from typing import NamedTuple
 
 from ppmdp_ete.reading.account import counted
-from ppmdp_ete.result import Result
-from ppmdp_ete.solution import Solution
+from ppmdp_ete.results.result import Result
+from ppmdp_ete.results.solution import Solution
 
 FIRM_SUPPORT = 0.9
 WEAK_SUPPORT = 0.5

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.options import Options
+from ppmdp_ete._support.quoting import dot_string
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.paper.notation import Pair, PairTree, Parents, check_sums, checked_state_trees, checked_tensor, top_down
-from ppmdp_ete.quoting import dot_string
 
 MAX_DESCENDANT_SETS = 1000
 ROOT: Pair = (-1, 0)

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.state_tree import Frequencies, StateTree
 from ppmdp_ete.paper.notation import is_state_tree
-from ppmdp_ete.state_tree import Frequencies, StateTree
 
 MAX_FREE_STATES = 5
 POSITION, PARENT, LOW, HIGH = "state_index:", "state_parent:", "state_low:", "state_high:"

@@ -6,9 +6,9 @@ Vertices are in one order throughout: the root, then the pairs sorted. Character
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.options import Options
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.paper.notation import Pair, PairTree, check_sums, checked_tensor, top_down
 
 

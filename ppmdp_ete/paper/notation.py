@@ -6,8 +6,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.errors import InputError
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.errors import InputError
 
 Pair = tuple[int, int]
 """A character and one of its states."""

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.observations import Observations, Segment
-from ppmdp_ete.options import Options
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.observations import Observations, Segment
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.paper.character import MultiStateCharacter
 from ppmdp_ete.paper.notation import Pair, Parents, check_sums, checked_state_trees, checked_tensor
 
 if TYPE_CHECKING:
-    from ppmdp_ete.result import Result
-    from ppmdp_ete.solution import Solution
+    from ppmdp_ete.results.result import Result
+    from ppmdp_ete.results.solution import Solution
 
 
 def solve_tensor(

@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.candidates import character_problem
-from ppmdp_ete.options import Options
-from ppmdp_ete.problem import Problem
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.model.problem import Problem
+from ppmdp_ete.model.space import ABSENT, ROOT, CountKind, Tree
 from ppmdp_ete.reads.intervals import vaf_intervals
+from ppmdp_ete.results.solution import Solution
 from ppmdp_ete.search import Runtime, search
 from ppmdp_ete.search.exact_test import is_feasible
 from ppmdp_ete.search.runtime import catching_interrupts
 from ppmdp_ete.simulation import simulate_paper
-from ppmdp_ete.solution import Solution
-from ppmdp_ete.space import ABSENT, ROOT, CountKind, Tree
+from ppmdp_ete.states.candidates import character_problem
 
 CHARACTERS = (4, 5, 6)
 SAMPLES = (2, 5, 10)

@@ -13,7 +13,7 @@ from typing import Any
 
 import pluggy
 
-from ppmdp_ete.errors import InputError, PluginWarning
+from ppmdp_ete.model.errors import InputError, PluginWarning
 from ppmdp_ete.plugins import hookspec
 
 OWN_DISTRIBUTION = "ppmdp-ete"

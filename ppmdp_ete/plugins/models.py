@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from ppmdp_ete.observations import CopyState
-from ppmdp_ete.state_tree import StateTree
+from ppmdp_ete.model.observations import CopyState
+from ppmdp_ete.model.state_tree import StateTree
 
 
 @dataclass(frozen=True)

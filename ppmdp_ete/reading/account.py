@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from ppmdp_ete.observations import Account, Observations
+from ppmdp_ete.model.observations import Account, Observations
 
 NAMES_SHOWN = 12
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ppmdp_ete.arrays import Ints
-from ppmdp_ete.errors import InputError
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.reading.account import Notes, listed
 from ppmdp_ete.reading.copy_numbers import Call, CopyNumbers
 from ppmdp_ete.reading.genome import position_of

@@ -3,7 +3,7 @@
 import codecs
 from dataclasses import dataclass
 
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
 
 INCLUDABLE = ("failed", "germline", "non-snv", "multiallelic", "uncovered")
 SEXES = ("female", "male")

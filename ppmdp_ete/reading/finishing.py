@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.observations import Observations, Segment
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.observations import Observations, Segment
 from ppmdp_ete.reading.account import Notes, listed
 from ppmdp_ete.reading.merging import Merged, measurements_of
 from ppmdp_ete.reading.segments import SKIPPED

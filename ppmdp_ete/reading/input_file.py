@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 
-from ppmdp_ete.observations import CopyState
+from ppmdp_ete.model.observations import CopyState
 from ppmdp_ete.reading.account import Notes
 from ppmdp_ete.reading.choices import Choices
 from ppmdp_ete.reading.mixture import Mixture, checked_shares

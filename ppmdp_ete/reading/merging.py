@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, fields
 
 import numpy as np
 
-from ppmdp_ete.arrays import Flags, Floats, Ints
-from ppmdp_ete.errors import InputError
+from ppmdp_ete._support.arrays import Flags, Floats, Ints
+from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.reading.account import Notes, counted
 from ppmdp_ete.reading.genome import character_key
 from ppmdp_ete.reading.input_file import InputFile

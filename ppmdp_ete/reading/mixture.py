@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ppmdp_ete.observations import CopyState
+from ppmdp_ete.model.observations import CopyState
 from ppmdp_ete.reading.text import TextFile
 
 DIPLOID = (1, 1)

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from itertools import takewhile
 
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.reading.text import TextFile
 
 _WORD = re.compile(r"[^\W_]+")

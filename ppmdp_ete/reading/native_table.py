@@ -7,9 +7,9 @@ from urllib.parse import quote
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.observations import CopyState, Observations, Segment
-from ppmdp_ete.quoting import spreadsheet_cell
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete._support.quoting import spreadsheet_cell
+from ppmdp_ete.model.observations import CopyState, Observations, Segment
 from ppmdp_ete.reading.mixture import DIPLOID
 
 Column = Callable[[int], Sequence[object]]

@@ -6,8 +6,8 @@ from os import PathLike, fspath
 from os.path import exists
 from pathlib import Path
 
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.observations import Observations
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.observations import Observations
 from ppmdp_ete.plugins.readers import VariantReader
 from ppmdp_ete.reading.account import Notes
 from ppmdp_ete.reading.called_segments import SampleCalls, called_segments, match_calls

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from os.path import exists
 
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.reading.cells import parse_number
 from ppmdp_ete.reading.input_file import InputFile

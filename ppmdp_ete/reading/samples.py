@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.reading.account import Notes, counted, listed
 from ppmdp_ete.reading.choices import Choices
 from ppmdp_ete.reading.input_file import InputFile

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from ppmdp_ete.observations import CopyState, Segment
+from ppmdp_ete.model.observations import CopyState, Segment
 from ppmdp_ete.reading.account import Notes, counted, listed
 from ppmdp_ete.reading.choices import Choices
 from ppmdp_ete.reading.genome import NUMBERED, may_be_human

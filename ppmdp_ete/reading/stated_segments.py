@@ -5,8 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
-from ppmdp_ete.arrays import Ints
-from ppmdp_ete.observations import CopyState
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.model.observations import CopyState
 from ppmdp_ete.reading.account import counted
 from ppmdp_ete.reading.genome import position_of
 from ppmdp_ete.reading.merging import Merged

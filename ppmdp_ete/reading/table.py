@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 
-from ppmdp_ete.quoting import cell_text
+from ppmdp_ete._support.quoting import cell_text
 from ppmdp_ete.reading import cells
 from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.reading.text import TextFile, quoted

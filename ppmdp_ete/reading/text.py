@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, Any
 
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.reading import cells
 from ppmdp_ete.reading.account import Notes
 from ppmdp_ete.reading.decoding import READ_ERRORS, as_text, as_western_text, is_undecoded

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ppmdp_ete.arrays import Ints
-from ppmdp_ete.observations import CopyState
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.model.observations import CopyState
 from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.mixture import Mixture
 from ppmdp_ete.reading.text import quoted

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ppmdp_ete.arrays import Flags, Ints
+from ppmdp_ete._support.arrays import Flags, Ints
+from ppmdp_ete.model.space import ROOT, Tree
 from ppmdp_ete.reads.segment_trees import ABOVE, APART, BELOW, WITH, SegmentTrees
-from ppmdp_ete.space import ROOT, Tree
 
 
 class Ancestry:

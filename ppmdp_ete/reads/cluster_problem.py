@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.options import Options
-from ppmdp_ete.problem import Candidate, Character, Event, Problem
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.model.problem import Candidate, Character, Event, Problem
+from ppmdp_ete.model.space import ABSENT
+from ppmdp_ete.model.state_tree import StateTree
 from ppmdp_ete.reads.clustering import find_clusters
 from ppmdp_ete.reads.copy_clusters import cluster_copy_events
 from ppmdp_ete.reads.evidence import EARLY_OVERDISPERSION
@@ -19,10 +21,8 @@ from ppmdp_ete.reads.given_clusters import given_clusters
 from ppmdp_ete.reads.intervals import tail_probability
 from ppmdp_ete.reads.mixture import Mixture
 from ppmdp_ete.reads.model import ReadModel
-from ppmdp_ete.record import Clustering
+from ppmdp_ete.results.schema import Clustering
 from ppmdp_ete.search import Runtime, heaviest_weight
-from ppmdp_ete.space import ABSENT
-from ppmdp_ete.state_tree import StateTree
 
 # A large cluster's standard error is far below the bias of real data, so its intervals get one of these margins.
 SLACKS = (0.01, 0.025, 0.05, 0.1)

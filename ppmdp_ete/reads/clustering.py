@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ppmdp_ete.arrays import Flags, Floats
-from ppmdp_ete.options import Options
+from ppmdp_ete._support.arrays import Flags, Floats
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.reads.evidence import (
     EARLY_OVERDISPERSION,
     FEW_SNVS,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Flags, Floats, Ints
+from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete.reads.explanations import Explanations
 from ppmdp_ete.reads.layouts import mismatch
 

@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from ppmdp_ete.arrays import Flags, Floats
-from ppmdp_ete.frequencies import SnvGeometry
-from ppmdp_ete.observations import Observations
-from ppmdp_ete.problem import Candidate, Problem
+from ppmdp_ete._support.arrays import Flags, Floats
+from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.model.problem import Candidate, Problem
 from ppmdp_ete.reads.mixture import Mixture
 from ppmdp_ete.reads.model import ReadModel, outlier_log_likelihood
-from ppmdp_ete.record import Curves
+from ppmdp_ete.results.schema import Curves
+from ppmdp_ete.states.frequencies import SnvGeometry
 
 KNOTS = 40
 GRID = np.linspace(0, 1, KNOTS + 1)[:, None] ** 2

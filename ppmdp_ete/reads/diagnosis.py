@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ppmdp_ete.arrays import Flags, Floats, Ints
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.observations import Observations
+from ppmdp_ete._support.arrays import Flags, Floats, Ints
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.model.space import ABSENT, ROOT
 from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.reads.explanations import Explanations
 from ppmdp_ete.reads.goodness import HIGH_OVERDISPERSION, Placed, fits
 from ppmdp_ete.reads.model import ReadModel
-from ppmdp_ete.record import Record
-from ppmdp_ete.space import ABSENT, ROOT
+from ppmdp_ete.results.schema import Record
 
 # The fit is discussed if more than this share of the placed SNVs fit poorly.
 POOR_SHARE = 0.05

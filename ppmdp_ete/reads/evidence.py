@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.options import Options
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.reads.explanations import Reads
 from ppmdp_ete.reads.mixture import Clusters, Mixture
 from ppmdp_ete.reads.model import ReadModel, outlier_log_likelihood

@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Flags, Floats, Ints
-from ppmdp_ete.candidates import root_capacity
-from ppmdp_ete.observations import CopyState, Observations, Segment
-from ppmdp_ete.options import Options
+from ppmdp_ete._support.arrays import Flags, Floats, Ints
+from ppmdp_ete.model.observations import CopyState, Observations, Segment
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.plugins.models import Locus
-from ppmdp_ete.proposals import StateTreeProposer, TooComplex
 from ppmdp_ete.reads.model import ReadModel
 from ppmdp_ete.reads.segment_trees import SegmentTrees
+from ppmdp_ete.states.candidates import root_capacity
+from ppmdp_ete.states.proposals import StateTreeProposer, TooComplex
 
 PLAIN, ALTERED = 0, 1
 # Frequencies from SNVs and from copy-number calls differ even without noise: a standard deviation, per unit of purity.

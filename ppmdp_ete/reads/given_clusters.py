@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ppmdp_ete.arrays import Ints
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.observations import Observations
-from ppmdp_ete.options import Options
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.reads.evidence import first_model, fitted_overdispersion
 from ppmdp_ete.reads.explanations import Reads
 from ppmdp_ete.reads.mixture import Clusters, Mixture, fit

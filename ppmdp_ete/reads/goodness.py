@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from ppmdp_ete.arrays import Flags, Floats
-from ppmdp_ete.options import Options
+from ppmdp_ete._support.arrays import Flags, Floats
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.reads.explanations import Reads
 from ppmdp_ete.reads.layouts import SIGNIFICANCE
 from ppmdp_ete.reads.model import ReadModel
-from ppmdp_ete.record import Placing
+from ppmdp_ete.results.schema import Placing
 
 # Sequencing alone seldom gives more.
 HIGH_OVERDISPERSION = 0.02

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ppmdp_ete.arrays import Flags, Floats
-from ppmdp_ete.candidates import VafIntervals
-from ppmdp_ete.observations import Observations
-from ppmdp_ete.options import Options
+from ppmdp_ete._support.arrays import Flags, Floats
+from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.states.candidates import VafIntervals
 
 # A given interval is taken to span this many standard deviations, to weigh its VAF against others.
 GIVEN_WIDTH = 4.0

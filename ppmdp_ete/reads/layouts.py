@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtri
 
-from ppmdp_ete.arrays import Floats
+from ppmdp_ete._support.arrays import Floats
 from ppmdp_ete.reads.ancestry import Ancestry
 from ppmdp_ete.reads.segment_trees import SegmentTrees
 

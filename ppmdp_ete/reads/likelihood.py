@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.jit import allocation_free, compiled_part
-from ppmdp_ete.problem import Problem
-from ppmdp_ete.record import Curves
-from ppmdp_ete.space import ABSENT, Tree, Trees
-from ppmdp_ete.usages import HIGH, LOW, TARGET, WEIGHT, Workspace, project, workspace
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete._support.jit import allocation_free, compiled_part
+from ppmdp_ete.model.problem import Problem
+from ppmdp_ete.model.space import ABSENT, Tree, Trees
+from ppmdp_ete.results.schema import Curves
+from ppmdp_ete.search.usages import HIGH, LOW, TARGET, WEIGHT, Workspace, project, workspace
 
 MAX_STEPS = 40
 SETTLED = 1e-7

@@ -6,17 +6,17 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.candidates import copy_event
-from ppmdp_ete.frequencies import SnvGeometry, Triples, snv_state
-from ppmdp_ete.observations import Observations, Segment
-from ppmdp_ete.problem import Event
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.observations import Observations, Segment
+from ppmdp_ete.model.problem import Event
+from ppmdp_ete.model.space import ABSENT, Tree
+from ppmdp_ete.model.state_tree import State, StateTree
 from ppmdp_ete.reads.ancestry import Ancestry
 from ppmdp_ete.reads.segment_trees import SegmentTrees
-from ppmdp_ete.record import Placing
-from ppmdp_ete.solution import Solution
-from ppmdp_ete.space import ABSENT, Tree
-from ppmdp_ete.state_tree import State, StateTree
+from ppmdp_ete.results.schema import Placing
+from ppmdp_ete.results.solution import Solution
+from ppmdp_ete.states.candidates import copy_event
+from ppmdp_ete.states.frequencies import SnvGeometry, Triples, snv_state
 
 
 class _Group(NamedTuple):

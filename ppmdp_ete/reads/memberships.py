@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import digamma
 
-from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete.reads.explanations import Reads
 from ppmdp_ete.reads.model import ReadModel
 

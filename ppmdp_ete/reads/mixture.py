@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete.reads.explanations import Reads
 from ppmdp_ete.reads.memberships import Memberships
 from ppmdp_ete.reads.model import ReadModel

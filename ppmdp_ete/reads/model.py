@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.options import Options
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.options import Options
 
 DEFAULT_ERROR_RATE = 0.001
 # Below this the beta-binomial is the binomial at any real depth, and its own formula loses its digits.

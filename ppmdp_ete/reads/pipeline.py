@@ -4,9 +4,8 @@ import logging
 from dataclasses import replace
 
 from ppmdp_ete import __version__
-from ppmdp_ete.candidates import character_problem
-from ppmdp_ete.observations import Observations
-from ppmdp_ete.options import Options
+from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.reads import diagnosis
 from ppmdp_ete.reads.cluster_problem import cluster_problem
 from ppmdp_ete.reads.clustering import MAX_CLUSTERS, find_clusters
@@ -18,8 +17,9 @@ from ppmdp_ete.reads.likelihood import TreeFitter
 from ppmdp_ete.reads.model import ReadModel
 from ppmdp_ete.reads.placement import Placer, unplaced
 from ppmdp_ete.reads.ranking import rank
-from ppmdp_ete.record import Clustering, Curves, ReadFit, Record
+from ppmdp_ete.results.schema import Clustering, Curves, ReadFit, Record
 from ppmdp_ete.search import Runtime, search
+from ppmdp_ete.states.candidates import character_problem
 
 log = logging.getLogger(__name__)
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.candidates import copy_event
-from ppmdp_ete.frequencies import SnvGeometry, snv_state
-from ppmdp_ete.problem import Problem
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.problem import Problem
+from ppmdp_ete.model.space import ABSENT, Tree
+from ppmdp_ete.model.state_tree import StateTree
 from ppmdp_ete.reads.ancestry import Ancestry
 from ppmdp_ete.reads.evidence import outlier_background
 from ppmdp_ete.reads.explanations import ALTERED, PLAIN, Explanations
@@ -17,9 +17,9 @@ from ppmdp_ete.reads.layouts import Layout, layouts, mismatch
 from ppmdp_ete.reads.mixture import Clusters, Mixture, fit, log_sum
 from ppmdp_ete.reads.model import ReadModel
 from ppmdp_ete.reads.segment_trees import ABOVE, APART, SegmentTrees
-from ppmdp_ete.record import Clustering, Placing
-from ppmdp_ete.space import ABSENT, Tree
-from ppmdp_ete.state_tree import StateTree
+from ppmdp_ete.results.schema import Clustering, Placing
+from ppmdp_ete.states.candidates import copy_event
+from ppmdp_ete.states.frequencies import SnvGeometry, snv_state
 
 # The prior odds that an SNV stays in the cluster that the user gave it, against any one other.
 GIVEN_ODDS = 1000.0

@@ -7,13 +7,13 @@ from itertools import islice
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.options import Options
-from ppmdp_ete.problem import Problem
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.model.problem import Problem
+from ppmdp_ete.model.space import ABSENT, ROOT, Space, Tree, Trees, representativeness, support_matrix
 from ppmdp_ete.reads.likelihood import TreeFitter
-from ppmdp_ete.record import Curves, Ranking
+from ppmdp_ete.results.schema import Curves, Ranking
 from ppmdp_ete.search import Runtime, neighbours, stream
-from ppmdp_ete.space import ABSENT, ROOT, Space, Tree, Trees, representativeness, support_matrix
 
 # Effort is counted in trees times vertices times samples, so that a run is repeatable.
 EFFORT = 8_000_000

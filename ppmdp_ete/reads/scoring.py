@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.jit import allocation_free, compiled_part
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete._support.jit import allocation_free, compiled_part
 from ppmdp_ete.reads.explanations import PLAIN, Reads, Table
 from ppmdp_ete.reads.model import ReadModel
 

@@ -5,10 +5,10 @@ from typing import cast
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.frequencies import SnvGeometry, Triples, snv_state
-from ppmdp_ete.observations import CopyState, Segment
-from ppmdp_ete.state_tree import StateTree
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.observations import CopyState, Segment
+from ppmdp_ete.model.state_tree import StateTree
+from ppmdp_ete.states.frequencies import SnvGeometry, Triples, snv_state
 
 # How an event lies relative to the SNV. A midway SNV is WITH the gain in whose course it arose.
 ABOVE, BELOW, APART, WITH = range(4)

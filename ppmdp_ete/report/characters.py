@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from ppmdp_ete.figures.view import TreeView
 from ppmdp_ete.figures.wording import character_noun
+from ppmdp_ete.model.state_tree import StateTree, state_label
 from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.report.markup import Html, join, quiet, row, table, tag
-from ppmdp_ete.result import Result
-from ppmdp_ete.solution import Placement
-from ppmdp_ete.state_tree import StateTree, state_label
+from ppmdp_ete.results.result import Result
+from ppmdp_ete.results.solution import Placement
 
 _CAUSES = 12
 _ROWS = 50

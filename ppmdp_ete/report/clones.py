@@ -3,10 +3,10 @@
 from ppmdp_ete.figures.palette import event_style
 from ppmdp_ete.figures.view import TreeView, Vertex
 from ppmdp_ete.figures.wording import percent
+from ppmdp_ete.model.state_tree import state_label
 from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.report.edges import Edges, clone_name
 from ppmdp_ete.report.markup import Html, facts, join, tag, tokens
-from ppmdp_ete.state_tree import state_label
 
 _NAMES = 200
 _FEW_NAMES = 6

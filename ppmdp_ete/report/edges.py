@@ -2,10 +2,10 @@
 
 from ppmdp_ete.figures.view import TreeView, Vertex, judged_support
 from ppmdp_ete.figures.wording import percent
-from ppmdp_ete.problem import Event
+from ppmdp_ete.model.problem import Event
+from ppmdp_ete.model.state_tree import state_label
 from ppmdp_ete.report.markup import Html, badge, join, quiet, row, table, tag
-from ppmdp_ete.solution import EdgeSupport
-from ppmdp_ete.state_tree import state_label
+from ppmdp_ete.results.solution import EdgeSupport
 
 _ALTERNATIVES = 4
 _ROUNDING = 0.005

@@ -19,7 +19,7 @@ from ppmdp_ete.report.characters import character_columns, left_out_groups
 from ppmdp_ete.report.markup import Html, bullets, join, tag
 from ppmdp_ete.report.provenance import input_facts, parameter_facts
 from ppmdp_ete.report.slides import finder, packed_slides, slots
-from ppmdp_ete.result import Result
+from ppmdp_ete.results.result import Result
 
 _COLOURS = {
     "ink": palette.INK,

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from ppmdp_ete.options import Options
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.reading.account import listed
 from ppmdp_ete.report.markup import Html, bullets, facts, tag
-from ppmdp_ete.result import Result
+from ppmdp_ete.results.result import Result
 
 _ITEMS = 100
 _UNSET = {"models": "all installed", "overdispersion": "not used", "error_rate": "not used"}

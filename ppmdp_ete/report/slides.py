@@ -10,12 +10,12 @@ from ppmdp_ete.figures.composition import draw_composition
 from ppmdp_ete.figures.tree import draw_tree
 from ppmdp_ete.figures.usage import draw_usage
 from ppmdp_ete.figures.view import TreeView
-from ppmdp_ete.problem import Event
+from ppmdp_ete.model.problem import Event
 from ppmdp_ete.reading.account import counted
 from ppmdp_ete.report.clones import clone_cards
 from ppmdp_ete.report.edges import Edges
 from ppmdp_ete.report.markup import Html, join
-from ppmdp_ete.result import Result
+from ppmdp_ete.results.result import Result
 
 _MOST_TREES, _FEWEST_TREES = 10, 3
 _BUDGET = 40_000

@@ -6,7 +6,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from ppmdp_ete.arrays import Ints
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.model.space import CharacterSet, EdgeCount, Trees, representativeness, support_matrix
 from ppmdp_ete.search import estimation
 from ppmdp_ete.search.climbing import climb, most_representative
 from ppmdp_ete.search.filters import is_filtered
@@ -16,7 +17,6 @@ from ppmdp_ete.search.orders import ORDERS
 from ppmdp_ete.search.passes import Pass, run_pass
 from ppmdp_ete.search.run import OUT_OF_STEPS, Run
 from ppmdp_ete.search.tally import Tally, summed_edges
-from ppmdp_ete.space import CharacterSet, EdgeCount, Trees, representativeness, support_matrix
 
 TRIAL_STEPS = 64_000_000
 """Counting goes on this long before the size of the space is gauged."""

@@ -4,13 +4,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.options import Options
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.model.space import CharacterSet, Tree, Trees, representativeness
 from ppmdp_ete.search.filters import Filter
 from ppmdp_ete.search.kernel.layout import Query
 from ppmdp_ete.search.moves import Mover, Stuck, nth_ways
 from ppmdp_ete.search.plan import Plan
-from ppmdp_ete.space import CharacterSet, Tree, Trees, representativeness
 
 MAX_WAYS = 2048
 MAX_NEIGHBOURS = 4096

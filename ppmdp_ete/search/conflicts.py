@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations
 from typing import Any
 
+from ppmdp_ete.model.space import CharacterSet
 from ppmdp_ete.search.listing import find_tree
 from ppmdp_ete.search.run import OUT_OF_STEPS, Run
-from ppmdp_ete.space import CharacterSet
 
 NO, YES, UNDECIDED = range(3)
 GLANCE_STEPS = 1_000_000

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from ppmdp_ete.errors import InputError, PpmdpError
-from ppmdp_ete.options import Options
-from ppmdp_ete.problem import MAX_CHARACTERS, MAX_VERTICES, Problem
+from ppmdp_ete.model.errors import InputError, PpmdpError
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.model.problem import MAX_CHARACTERS, MAX_VERTICES, Problem
+from ppmdp_ete.model.space import CharacterSet, CountKind, EdgeCount, Space, Tree, Trees
 from ppmdp_ete.search.census import Census, can_estimate, take_census
 from ppmdp_ete.search.climbing import neighbours_of
 from ppmdp_ete.search.conflicts import Judge
@@ -19,7 +20,6 @@ from ppmdp_ete.search.run import Run
 from ppmdp_ete.search.runtime import Runtime, catching_interrupts
 from ppmdp_ete.search.selection import Selection
 from ppmdp_ete.search.tally import edges_of
-from ppmdp_ete.space import CharacterSet, CountKind, EdgeCount, Space, Tree, Trees
 
 _plan_of = lru_cache(maxsize=1)(Plan)
 

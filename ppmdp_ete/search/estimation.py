@@ -8,13 +8,13 @@ from math import ceil, prod
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.space import CharacterSet, EdgeCount, Trees
 from ppmdp_ete.search.kernel.lanes import LANES
 from ppmdp_ete.search.orders import ORDERS
 from ppmdp_ete.search.run import Run
 from ppmdp_ete.search.sampling import Draw, Family, Replicate, draw, families
 from ppmdp_ete.search.workers import run_in_order
-from ppmdp_ete.space import CharacterSet, EdgeCount, Trees
 
 PILOT_ROUNDS = 6
 PILOT_POPULATION = (16, 256)

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.problem import Candidate, Problem
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.problem import Candidate, Problem
+from ppmdp_ete.model.space import ABSENT, ROOT, Tree
 from ppmdp_ete.search.simplex import all_solvable
-from ppmdp_ete.space import ABSENT, ROOT, Tree
 
 
 class Constraints(NamedTuple):

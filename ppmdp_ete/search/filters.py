@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ppmdp_ete.arrays import Flags
-from ppmdp_ete.options import Options
-from ppmdp_ete.problem import Problem
+from ppmdp_ete._support.arrays import Flags
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.model.problem import Problem
+from ppmdp_ete.model.space import CharacterSet, Trees
 from ppmdp_ete.search.kernel.layout import NONE, Array
 from ppmdp_ete.search.moves import Mover
 from ppmdp_ete.search.plan import Plan
 from ppmdp_ete.search.units import CALL_STEPS
-from ppmdp_ete.space import CharacterSet, Trees
 
 EXACT_TEST_STEPS = 5000
 

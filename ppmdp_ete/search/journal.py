@@ -8,10 +8,11 @@ import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ppmdp_ete import __version__, archive
-from ppmdp_ete.atomic import replacing
-from ppmdp_ete.options import Options
-from ppmdp_ete.problem import Problem
+from ppmdp_ete import __version__
+from ppmdp_ete._support.atomic import replacing
+from ppmdp_ete.model import archive
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.model.problem import Problem
 from ppmdp_ete.search.sampling import Replicate
 from ppmdp_ete.search.tally import Tally
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ppmdp_ete.arrays import Ints
-from ppmdp_ete.problem import Problem
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.model.problem import Problem
+from ppmdp_ete.model.space import ABSENT, Trees, support_matrix
 from ppmdp_ete.search.census import Census
 from ppmdp_ete.search.climbing import most_representative
-from ppmdp_ete.space import ABSENT, Trees, support_matrix
 
 
 def kept_trees(problem: Problem, census: Census, keep: int) -> Trees:

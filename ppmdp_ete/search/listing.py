@@ -5,7 +5,8 @@ from itertools import cycle
 
 import numpy as np
 
-from ppmdp_ete.options import Options
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.model.space import ROOT, CharacterSet, Tree, Trees
 from ppmdp_ete.search.filters import Filter
 from ppmdp_ete.search.kernel.harvest import FIND, LIST
 from ppmdp_ete.search.kernel.layout import Query
@@ -13,7 +14,6 @@ from ppmdp_ete.search.moves import Stuck
 from ppmdp_ete.search.orders import ORDERS, Order
 from ppmdp_ete.search.plan import Plan
 from ppmdp_ete.search.units import Unit, run_slice
-from ppmdp_ete.space import ROOT, CharacterSet, Tree, Trees
 
 Spend = Callable[[int], None]
 """Is told of the steps taken, and may end the search by raising."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete.search.kernel.layout import Tables
 
 

@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from ppmdp_ete.arrays import Ints
-from ppmdp_ete.options import Options
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.model.space import CharacterSet, Trees, representativeness
 from ppmdp_ete.search.filters import Filter, is_filtered
 from ppmdp_ete.search.kernel.harvest import BEST, COUNT, LIST
 from ppmdp_ete.search.kernel.layout import ENDLESS, Query
@@ -19,7 +20,6 @@ from ppmdp_ete.search.run import Run
 from ppmdp_ete.search.tally import Keyed, Tally, Task, Yield, edges_of
 from ppmdp_ete.search.units import Unit, run_slice
 from ppmdp_ete.search.workers import run_in_order
-from ppmdp_ete.space import CharacterSet, Trees, representativeness
 
 # Slices lengthen and multiply as a pass goes on: a short pass has little overhead, a long one feeds a cluster.
 SLICE_STEPS = (1_000_000, 32_000_000)

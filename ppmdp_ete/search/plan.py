@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.problem import Candidate, Problem
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.problem import Candidate, Problem
+from ppmdp_ete.model.space import ABSENT, ROOT, CharacterSet, Tree, Trees
 from ppmdp_ete.search.kernel.layout import (
     KIN,
     NONE,
@@ -24,7 +25,6 @@ from ppmdp_ete.search.kernel.layout import (
     root_rows,
 )
 from ppmdp_ete.search.orders import ORDERS, Order, first_urgency, slot_ranks
-from ppmdp_ete.space import ABSENT, ROOT, CharacterSet, Tree, Trees
 
 
 @dataclass(eq=False)

@@ -10,9 +10,9 @@ from itertools import product
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.problem import Candidate, Problem
-from ppmdp_ete.space import ABSENT, ROOT, Tree
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.problem import Candidate, Problem
+from ppmdp_ete.model.space import ABSENT, ROOT, Tree
 
 Edge = tuple[int, int]
 """A parent vertex and a child vertex. Vertex 0 is the root."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ppmdp_ete.options import Options
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.search.journal import Journal
 from ppmdp_ete.search.plan import Plan
 from ppmdp_ete.search.runtime import Runtime

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
 
 MAX_THREADS = 1024
 _interrupted = threading.Event()

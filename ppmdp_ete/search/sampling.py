@@ -13,13 +13,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ppmdp_ete.arrays import Ints
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.model.space import CharacterSet, Trees
 from ppmdp_ete.search.kernel.layout import NONE, Array, Query, root_rows
 from ppmdp_ete.search.moves import Mover, Stuck, nth_ways
 from ppmdp_ete.search.orders import Order
 from ppmdp_ete.search.plan import Plan
 from ppmdp_ete.search.tally import edges_of
-from ppmdp_ete.space import CharacterSet, Trees
 
 FINAL_SWEEPS = 2
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.problem import LeftOut
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.problem import LeftOut
+from ppmdp_ete.model.space import CharacterSet
 from ppmdp_ete.reading.account import listed
 from ppmdp_ete.search.conflicts import YES, Conflicts, CutShort, Judge, mask_of, members
 from ppmdp_ete.search.packing import heavy_sets, total_weight, unopposed_sets
-from ppmdp_ete.space import CharacterSet
 
 MAX_SETS = 100_000
 GREEDY_STEPS = 50_000_000

@@ -5,8 +5,8 @@ The search asks this of every tree, and SciPy takes milliseconds just to set a p
 
 import numpy as np
 
-from ppmdp_ete.arrays import Flags, Floats, Ints
-from ppmdp_ete.jit import compiled
+from ppmdp_ete._support.arrays import Flags, Floats, Ints
+from ppmdp_ete._support.jit import compiled
 
 ROUNDING = 1e-10
 

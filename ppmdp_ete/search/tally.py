@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ppmdp_ete.arrays import Ints
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.model.space import ABSENT, Trees
 from ppmdp_ete.search.kernel.layout import ENDLESS
 from ppmdp_ete.search.units import Unit
-from ppmdp_ete.space import ABSENT, Trees
 
 
 @dataclass(frozen=True, eq=False)

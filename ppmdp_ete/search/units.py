@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ppmdp_ete.arrays import Ints, Records
+from ppmdp_ete._support.arrays import Ints, Records
 from ppmdp_ete.search.kernel.explore import Stack, explore
 from ppmdp_ete.search.kernel.harvest import COUNT, Harvest
 from ppmdp_ete.search.kernel.layout import (

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Ints
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.solution import Clone, Solution
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.results.solution import Clone, Solution
 
 RELATIONS = ("same clone", "ancestor or descendant", "separate branches")
 FIRM_SUPPORT = 0.9

@@ -8,12 +8,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, TextIO
 
-from ppmdp_ete.atomic import replacing
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.problem import Event
+from ppmdp_ete._support.atomic import replacing
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.problem import Event
 from ppmdp_ete.reading import write_native
+from ppmdp_ete.results.solution import Clone, Solution
 from ppmdp_ete.simulation.truth import Simulation
-from ppmdp_ete.solution import Clone, Solution
 
 _SITE = re.compile(r"(\w+):(\d+):([ACGT])>([ACGT])")
 _REMEDY = 'Give the truth.json of `ppmdp simulate`, or a file like it: {"nodes": [{"id", "parent", "snvs"}, ...]}'

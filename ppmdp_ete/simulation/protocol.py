@@ -6,15 +6,15 @@ from typing import cast
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.candidates import copy_event
-from ppmdp_ete.frequencies import Triples, snv_state
-from ppmdp_ete.observations import Observations, Segment
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.observations import Observations, Segment
+from ppmdp_ete.model.problem import Event
+from ppmdp_ete.model.state_tree import StateTree
 from ppmdp_ete.plugins.models import Locus
-from ppmdp_ete.problem import Event
-from ppmdp_ete.proposals import StateTreeProposer
 from ppmdp_ete.simulation.truth import Simulation, Vertex, check_range, draw_reads, true_solution
-from ppmdp_ete.state_tree import StateTree
+from ppmdp_ete.states.candidates import copy_event
+from ppmdp_ete.states.frequencies import Triples, snv_state
+from ppmdp_ete.states.proposals import StateTreeProposer
 
 
 def simulate_paper(characters: int, samples: int, *, depth: float | None = None, seed: int = 0) -> Simulation:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.observations import Observations
-from ppmdp_ete.problem import Event
-from ppmdp_ete.solution import Clone, Solution
-from ppmdp_ete.state_tree import State, StateTree
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.model.problem import Event
+from ppmdp_ete.model.state_tree import State, StateTree
+from ppmdp_ete.results.solution import Clone, Solution
 
 
 class Simulation(NamedTuple):

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.candidates import copy_event
-from ppmdp_ete.observations import CopyState, Observations, Segment
-from ppmdp_ete.problem import Event
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.observations import CopyState, Observations, Segment
+from ppmdp_ete.model.problem import Event
+from ppmdp_ete.model.state_tree import State, StateTree
 from ppmdp_ete.simulation.truth import Simulation, Vertex, check_range, draw_reads, true_solution
-from ppmdp_ete.state_tree import State, StateTree
+from ppmdp_ete.states.candidates import copy_event
 
 MAX_CELLS = 5_000_000
 CHROMOSOMES = 22

@@ -3,7 +3,7 @@
 ETE, DendroPy and Qt are imported only when a function needs them.
 """
 
-from ppmdp_ete.quoting import dot_string, spreadsheet_cell
+from ppmdp_ete._support.quoting import dot_string, spreadsheet_cell
 from ppmdp_ete.trees.distances import ancestor_descendant_distance, parent_child_distance
 from ppmdp_ete.trees.drawing import layout, render, tree_style
 from ppmdp_ete.trees.encoding import encode_annotations

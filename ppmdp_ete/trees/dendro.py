@@ -10,7 +10,7 @@ import dendropy
 from ppmdp_ete.trees.nodes import AnnotatedNode, annotated_nodes, genotypes
 
 if TYPE_CHECKING:
-    from ppmdp_ete.solution import Solution
+    from ppmdp_ete.results.solution import Solution
 
 # DendroPy's writers escape nothing, so they are shown only the annotations that cannot hold a user's text.
 WRITABLE = {"clone", "kind", "usage", "frequency", "support", "weighted_support", "rank", "log_likelihood"}

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Ints
-from ppmdp_ete.errors import InputError
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.trees.nodes import annotated_nodes
 
 

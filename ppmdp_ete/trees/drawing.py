@@ -8,8 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ppmdp_ete.atomic import replacing
-from ppmdp_ete.errors import InputError, PpmdpError
+from ppmdp_ete._support.atomic import replacing
+from ppmdp_ete.model.errors import InputError, PpmdpError
 from ppmdp_ete.trees.ete import ete_tree, load_ete3
 from ppmdp_ete.trees.nodes import annotated_nodes, with_leaves
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 from urllib.parse import quote, unquote
 
-from ppmdp_ete.state_tree import State
+from ppmdp_ete.model.state_tree import State
 from ppmdp_ete.trees.nodes import NO_EVENT
 
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from ppmdp_ete.trees.nodes import AnnotatedNode, annotated_nodes, genotypes
 
 if TYPE_CHECKING:
-    from ppmdp_ete.solution import Solution
+    from ppmdp_ete.results.solution import Solution
 
 
 class Genotype(dict[str, Any]):

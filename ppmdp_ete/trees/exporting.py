@@ -9,14 +9,14 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
-from ppmdp_ete.atomic import replacing
-from ppmdp_ete.errors import InputError, PluginError, PpmdpError
+from ppmdp_ete._support.atomic import replacing
+from ppmdp_ete.model.errors import InputError, PluginError, PpmdpError
 from ppmdp_ete.plugins.exporters import Exporter
 from ppmdp_ete.plugins.manager import EXPORTERS, registry
 
 if TYPE_CHECKING:
-    from ppmdp_ete.result import Result
-    from ppmdp_ete.solution import Solution
+    from ppmdp_ete.results.result import Result
+    from ppmdp_ete.results.solution import Solution
 
 
 def export(

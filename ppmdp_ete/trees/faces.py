@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ppmdp_ete.errors import InputError
 from ppmdp_ete.figures.lettering import printable, shortened
 from ppmdp_ete.figures.palette import EVENT_KINDS, INK, MUTED, RULE, event_style, heat_colour, heat_text_colour
 from ppmdp_ete.figures.wording import percent
+from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.trees.ete import load_ete3
 from ppmdp_ete.trees.nodes import LEAST_USAGE, LONGEST_CAPTION, event_captions
 

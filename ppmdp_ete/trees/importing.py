@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.trees.encoding import decode_annotations
 from ppmdp_ete.trees.ete import ete_tree
 from ppmdp_ete.trees.nodes import AnnotatedNode, with_leaves

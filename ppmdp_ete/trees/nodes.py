@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ppmdp_ete.solution import Clone, Solution
-    from ppmdp_ete.state_tree import StateTree
+    from ppmdp_ete.model.state_tree import StateTree
+    from ppmdp_ete.results.solution import Clone, Solution
 
 # Rounded input leaves usages this small where there are no cells.
 LEAST_USAGE = 1e-6

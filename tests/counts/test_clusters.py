@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from ppmdp_ete import InputError, Locus, Segment, Solution, StateTree, load, solve
-from ppmdp_ete.proposals import StateTreeProposer
 from ppmdp_ete.reads import clustering
 from ppmdp_ete.simulation import compare
+from ppmdp_ete.states.proposals import StateTreeProposer
 
 TRUNK, LEFT, RIGHT = [0.4, 0.4, 0.4], [0.3, 0, 0.1], [0, 0.3, 0.2]
 THREE_CLONES = [TRUNK] * 8 + [LEFT] * 6 + [RIGHT] * 6

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from ppmdp_ete import Locus, read
-from ppmdp_ete.proposals import StateTreeProposer
 from ppmdp_ete.simulation import compare, read_truth, simulate_paper, simulate_tumour, write_simulation
+from ppmdp_ete.states.proposals import StateTreeProposer
 
 
 @pytest.mark.parametrize("seed", range(8))

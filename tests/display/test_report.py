@@ -6,7 +6,7 @@ import pytest
 from made_up import HOSTILE, made_up
 from ppmdp_ete import LeftOut, Options
 from ppmdp_ete.figures import composition_figure, fit_figure, tree_figure, usage_figure
-from ppmdp_ete.observations import Account
+from ppmdp_ete.model.observations import Account
 from ppmdp_ete.report import render_report
 
 

@@ -38,6 +38,6 @@ def short_slices(monkeypatch):
 @pytest.fixture(scope="session")
 def contents():
     """All that a result stores, as bytes."""
-    from ppmdp_ete.archive import encode
+    from ppmdp_ete.model.archive import encode
 
     return lambda result: encode(result._record)

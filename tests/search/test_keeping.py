@@ -8,9 +8,9 @@ from scipy.stats import chisquare
 
 from instances import changed, plain, tumour
 from ppmdp_ete import solve
+from ppmdp_ete.model.space import Trees, representativeness, support_matrix
 from ppmdp_ete.search import neighbours, stream
 from ppmdp_ete.search.tally import edges_of
-from ppmdp_ete.space import Trees, representativeness, support_matrix
 
 
 def everything(result):

@@ -12,8 +12,8 @@ import pydot
 import pytest
 
 from clone_trees import AWKWARD, SAMPLES, awkward, clustered, exported, from_vafs, small, solved
+from ppmdp_ete._support.quoting import cell_text, spreadsheet_cell
 from ppmdp_ete.figures import event_style
-from ppmdp_ete.quoting import cell_text, spreadsheet_cell
 
 
 def lines(path):

@@ -14,7 +14,7 @@ from numba.core.compiler_machinery import register_pass
 from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
 
-from ppmdp_ete.jit import Function, compiled
+from ppmdp_ete._support.jit import Function, compiled
 
 # Numba notices changes only in a function's own file, so cached code is named after the whole package.
 _CHECKSUM = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ppmdp_ete.model.space import ABSENT
 from ppmdp_ete.reading.account import counted, listed
-from ppmdp_ete.record import Clustering, Ranking, Record
-from ppmdp_ete.space import ABSENT
+from ppmdp_ete.results.schema import Clustering, Ranking, Record
 
 
 def run_notes(record: Record) -> tuple[str, ...]:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.jit import allocation_free, compiled_part
-from ppmdp_ete.problem import Problem
-from ppmdp_ete.space import ABSENT, ROOT, Tree
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete._support.jit import allocation_free, compiled_part
+from ppmdp_ete.model.problem import Problem
+from ppmdp_ete.model.space import ABSENT, ROOT, Tree
 
 # A weight of 0 becomes this share of the greatest, which makes the optimum unique.
 LEAST_WEIGHT = 1e-11

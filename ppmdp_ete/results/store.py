@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ppmdp_ete import archive
-from ppmdp_ete.atomic import replacing
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.record import Record
+from ppmdp_ete._support.atomic import replacing
+from ppmdp_ete.model import archive
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.results.schema import Record
 
 FORMAT_VERSION = 1
 FILES = RESULT, SUMMARY, REPORT = "result.zip", "summary.json", "report.html"

@@ -5,15 +5,15 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.errors import InputError
-from ppmdp_ete.frequencies import SnvGeometry, Triples, copy_event_frequencies, cumulative_bounds, snv_state
-from ppmdp_ete.observations import CopyState, Observations, Segment
-from ppmdp_ete.options import Options
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.model.observations import CopyState, Observations, Segment
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.model.problem import MAX_CHARACTERS, Candidate, Character, Event, LeftOut, Problem
+from ppmdp_ete.model.state_tree import StateTree
 from ppmdp_ete.plugins.models import Locus
-from ppmdp_ete.problem import MAX_CHARACTERS, Candidate, Character, Event, LeftOut, Problem
-from ppmdp_ete.proposals import StateTreeProposer, TooComplex
-from ppmdp_ete.state_tree import StateTree
+from ppmdp_ete.states.frequencies import SnvGeometry, Triples, copy_event_frequencies, cumulative_bounds, snv_state
+from ppmdp_ete.states.proposals import StateTreeProposer, TooComplex
 
 NO_FIT = "no state tree is compatible"
 

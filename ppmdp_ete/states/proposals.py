@@ -7,10 +7,10 @@ from typing import cast
 
 import numpy as np
 
-from ppmdp_ete.errors import PluginWarning, PpmdpError
+from ppmdp_ete.model.errors import PluginWarning, PpmdpError
+from ppmdp_ete.model.state_tree import StateTree
 from ppmdp_ete.plugins.manager import MODELS, registry
 from ppmdp_ete.plugins.models import Locus, StateTreeModel
-from ppmdp_ete.state_tree import StateTree
 
 MAX_COPY_STATES = 6
 MAX_STATE_TREES = 100_000

@@ -12,9 +12,9 @@ from typing import cast
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.observations import Segment
-from ppmdp_ete.state_tree import StateTree
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.observations import Segment
+from ppmdp_ete.model.state_tree import StateTree
 
 Triples = tuple[tuple[int, int, int], ...]
 

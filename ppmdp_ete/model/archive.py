@@ -11,7 +11,7 @@ import cattrs
 import numpy as np
 from numpy.lib.format import descr_to_dtype, dtype_to_descr
 
-from ppmdp_ete.state_tree import State
+from ppmdp_ete.model.state_tree import State
 
 Stored = TypeVar("Stored")
 

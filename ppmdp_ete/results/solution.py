@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.problem import Event
-from ppmdp_ete.state_tree import State, StateTree
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.problem import Event
+from ppmdp_ete.model.state_tree import State, StateTree
 
 
 @dataclass(frozen=True)

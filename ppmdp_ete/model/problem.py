@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.state_tree import State, StateTree
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.state_tree import State, StateTree
 
 MAX_CHARACTERS = 2000
 MAX_VERTICES = 2048

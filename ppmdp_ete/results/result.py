@@ -9,15 +9,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, overload
 
-from ppmdp_ete import store
-from ppmdp_ete.assembly import Assembler, clone_ids
-from ppmdp_ete.notes import run_notes
-from ppmdp_ete.observations import Observations
-from ppmdp_ete.options import Options
-from ppmdp_ete.problem import LeftOut
-from ppmdp_ete.record import Clustering, Record
-from ppmdp_ete.solution import EdgeSupport, Placement, Solution
-from ppmdp_ete.space import ABSENT, ROOT, CountKind, EdgeCount
+from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.model.problem import LeftOut
+from ppmdp_ete.model.space import ABSENT, ROOT, CountKind, EdgeCount
+from ppmdp_ete.results import store
+from ppmdp_ete.results.assembly import Assembler, clone_ids
+from ppmdp_ete.results.notes import run_notes
+from ppmdp_ete.results.schema import Clustering, Record
+from ppmdp_ete.results.solution import EdgeSupport, Placement, Solution
 
 
 class Result(Sequence[Solution]):

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from ppmdp_ete.arrays import Flags, Floats, Ints
-from ppmdp_ete.observations import Observations
-from ppmdp_ete.options import Options
-from ppmdp_ete.problem import LeftOut, Problem
-from ppmdp_ete.space import Space
-from ppmdp_ete.state_tree import StateTree
+from ppmdp_ete._support.arrays import Flags, Floats, Ints
+from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.model.problem import LeftOut, Problem
+from ppmdp_ete.model.space import Space
+from ppmdp_ete.model.state_tree import StateTree
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, get_args, get_origin, get_type_hints
 
-from ppmdp_ete.errors import InputError
+from ppmdp_ete.model.errors import InputError
 
 MAX_KEPT = 1_000_000
 MAX_UNCLUSTERED = 12

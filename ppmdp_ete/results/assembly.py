@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats
-from ppmdp_ete.record import Record
-from ppmdp_ete.solution import Clone, Solution
-from ppmdp_ete.space import ABSENT, ROOT, Tree, support_matrix
-from ppmdp_ete.state_tree import State, StateTree
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.space import ABSENT, ROOT, Tree, support_matrix
+from ppmdp_ete.model.state_tree import State, StateTree
+from ppmdp_ete.results.schema import Record
+from ppmdp_ete.results.solution import Clone, Solution
 
 if TYPE_CHECKING:
     from ppmdp_ete.reads.likelihood import TreeFitter
@@ -61,7 +61,7 @@ class Assembler:
         return dict(zip(map(tuple, ranking.edges.tolist()), ranking.weighted_support.tolist(), strict=True))
 
     def _fit(self, tree: Tree) -> tuple[float | None, Floats]:
-        from ppmdp_ete.usages import closest_frequencies
+        from ppmdp_ete.search.usages import closest_frequencies
 
         return (
             (None, closest_frequencies(self._record.problem, tree)) if self._fitter is None else self._fitter.fit(tree)

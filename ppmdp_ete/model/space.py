@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ppmdp_ete.arrays import Floats, Ints
-from ppmdp_ete.problem import LeftOut, Problem
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.problem import LeftOut, Problem
 
 ROOT = -1
 ABSENT = -2

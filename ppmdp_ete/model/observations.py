@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
-from ppmdp_ete.arrays import Floats, Ints
+from ppmdp_ete._support.arrays import Floats, Ints
 
 CopyState = tuple[int, int]
+CallKind = Literal["mixture", "two-state", "rounded", "mean"]
+"""What a caller reports: every state with its share, the two commonest, one rounded state, or mean copy numbers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,12 +20,35 @@ class Segment:
         copy_states: The normal state, `(1, 1)` or `(1, 0)`, then every state that some sample holds, sorted.
         proportions: Share of all cells by copy state and sample. Each column sums to 1.
         error: How far a proportion may be from the truth.
+        region: Its chromosome and its first and last position, if it is one called stretch of the genome.
+        call_kind: What kind of call it is, where the format says so. Otherwise that is told from the proportions.
     """
 
     name: str
     copy_states: tuple[CopyState, ...]
     proportions: Floats
     error: float = 0.0
+    region: tuple[str, int, int] | None = None
+    call_kind: CallKind | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Indels:
+    """Variants other than SNVs. They do not shape the tree, and are placed on it once it is finished.
+
+    Attributes:
+        names: Unique, and none is that of a character.
+        ref: Reference reads, by variant and sample.
+        alt: Variant reads.
+        segment_of: For each, its index in `Observations.all_segments`.
+        genes: For each its gene, or "".
+    """
+
+    names: tuple[str, ...]
+    ref: Ints
+    alt: Ints
+    segment_of: Ints
+    genes: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -54,6 +80,8 @@ class Observations:
         clusters: The cluster of each character that has one, if the user gave clusters.
         measurements: Data for models with states of their own: character, then name, then one value a sample.
         account: What reading did to the input.
+        other_segments: The segments that hold no character, altered or not.
+        indels: The variants that are only placed on the finished tree, if there are any.
     """
 
     samples: tuple[str, ...]
@@ -71,6 +99,13 @@ class Observations:
     clusters: Mapping[str, str] = field(default_factory=dict)
     measurements: Mapping[str, Mapping[str, tuple[float, ...]]] = field(default_factory=dict)
     account: Account = field(default_factory=Account)
+    other_segments: tuple[Segment, ...] = ()
+    indels: Indels | None = None
+
+    @property
+    def all_segments(self) -> tuple[Segment, ...]:
+        """`segments`, then `other_segments`."""
+        return (*self.segments, *self.other_segments)
 
     def genes_by_character(self) -> dict[str, str]:
         """The gene of each character that has one."""

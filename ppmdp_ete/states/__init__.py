@@ -1,0 +1,1 @@
+"""From observations to compatible state trees and their frequencies."""
