@@ -98,8 +98,14 @@ class IndexedTable:
         file, key = self._file, tuple(cells)
         if cells and key not in self._mixtures:
             self._mixtures[key] = file.mixture(
-                ((file.count(x, "a copy number"), file.count(y, "a copy number")), file.number(share, "a proportion"))
-                for x, y, share in zip(cells[::3], cells[1::3], cells[2::3], strict=True)
+                [
+                    (
+                        (file.count(x, "a copy number"), file.count(y, "a copy number")),
+                        file.number(share, "a proportion"),
+                    )
+                    for x, y, share in zip(cells[::3], cells[1::3], cells[2::3], strict=True)
+                ],
+                kind="mixture" if self._values == DECIFER_VALUES else None,
             )
         return self._mixtures.get(key)
 

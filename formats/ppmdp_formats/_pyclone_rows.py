@@ -16,7 +16,7 @@ def read_rows(file: InputFile, sample_column: str | None) -> Variants:
     @lru_cache(maxsize=100_000)
     def mixture(first: int, second: int, purity: float | None) -> Mixture:
         state = max(first, second), min(first, second)
-        return file.mixture([(state, 1.0)], of_tumour_cells=True, purity=purity)
+        return file.mixture([(state, 1.0)], of_tumour_cells=True, purity=purity, kind="rounded")
 
     variants = Variants(file, error=CALLER_ERROR, join_neighbours=True)
     only_sample = "" if sample_column else variants.add_sample()

@@ -30,7 +30,9 @@ def read(file: InputFile) -> CopyNumbers:
         if not shares or None in shares:
             file.skip("copy-number segments without a call")
             continue
-        mixture = file.mixture(filter(None, shares), of_tumour_cells=True, normal=_normal_state(file, row))
+        mixture = file.mixture(
+            filter(None, shares), of_tumour_cells=True, normal=_normal_state(file, row), kind="two-state"
+        )
         calls.add(sample, row.text("chr"), row.count("startpos"), row.count("endpos"), mixture)
     if companion := file.companion(detect_purity, sample, PURITY_SUFFIXES):
         calls.purity[sample] = _purity(companion)

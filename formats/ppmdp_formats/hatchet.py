@@ -27,7 +27,7 @@ def read(file: InputFile) -> CopyNumbers:
             raise file.error(f"cn_normal is {row.text('cn_normal')}", remedy="It must be 1|1 or 1|0")
         if normal == (0, 1):
             shares = [((y, x), share) for (x, y), share in shares]
-        sample, mixture = row.text("SAMPLE"), file.mixture(shares, normal=NORMAL_STATES[normal])
+        sample, mixture = row.text("SAMPLE"), file.mixture(shares, normal=NORMAL_STATES[normal], kind="mixture")
         # One segment's END is the next one's START.
         calls.add(sample, row.text("CHR"), row.count("START"), row.count("END") - 1, mixture)
         calls.purity[sample] = max(calls.purity.get(sample, 0.0), round(1 - normal_share, 12))

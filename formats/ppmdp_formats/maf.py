@@ -36,6 +36,8 @@ def read(file: InputFile) -> Variants:
         if _is_wanted(file, row, ref, alt):
             name = variant_name(row.text("Chromosome"), row.count("Start_Position"), ref, alt)
             variants.add(name, sample, counts=_counts(file, row))
+            if not is_snv(ref, alt):
+                variants.set_aside(name, "non-snv")
             if (gene := row.get("Hugo_Symbol")) not in ("", "Unknown"):
                 variants.describe(name, gene=gene)
     return variants
@@ -74,7 +76,6 @@ def _is_wanted(file: InputFile, row: Row, ref: str, alt: str) -> bool:
         return False
     faults = (
         (row.get("FILTER").upper() not in ("", "PASS"), "failed", "rows that failed a filter"),
-        (not is_snv(ref, alt), "non-snv", "rows that are not SNVs"),
         (row.get("Mutation_Status").lower() in NOT_SOMATIC, "germline", "rows that are not somatic"),
     )
     return not any(has_fault and file.excludes(kind, reason) for has_fault, kind, reason in faults)

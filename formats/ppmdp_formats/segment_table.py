@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from sys import intern
+from typing import Literal
 
 from ppmdp_ete import CopyNumberReader, hookimpl
 from ppmdp_ete.reading import CALLER_ERROR, CopyNumbers, InputFile, Row
@@ -39,6 +40,8 @@ def read(file: InputFile) -> CopyNumbers:
     )
     share = next((column for column in ("fraction", "ccf") if column in table), None)
     calls = CopyNumbers(file, error=0.0 if share == "fraction" and not is_facets else CALLER_ERROR)
+    is_rounded = not share and file.has_columns("nMajor|CNt")
+    kind: Literal["two-state", "rounded"] | None = "two-state" if is_facets else "rounded" if is_rounded else None
     # Rows of one stretch are its subclones.
     stretches: dict[tuple[str, str, int, int], tuple[int | None, list[tuple[State, float]]]] = {}
     for row in table:
@@ -56,7 +59,7 @@ def read(file: InputFile) -> CopyNumbers:
         file.line = line
         if len(set(shares)) < len(shares):
             file.assume(f"rows that are repeated in {file.path} were added up, as subclones with the same copy state")
-        calls.add(*stretch, file.mixture(shares, partial=True, of_tumour_cells=share != "fraction"))
+        calls.add(*stretch, file.mixture(shares, partial=True, of_tumour_cells=share != "fraction", kind=kind))
     return calls
 
 

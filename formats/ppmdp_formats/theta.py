@@ -83,8 +83,9 @@ def read(file: InputFile) -> CopyNumbers:
         elif file.choices.is_haploid(interval.chromosome):
             file.skip("THetA intervals on a haploid chromosome, where it wrongly gives normal cells two copies")
         else:
-            states = [(1, 1), *_states(file, interval, totals, fit.mu, sites)]
-            mixture = file.mixture(zip(states, fit.mu, strict=True), normal=(1, 1))
+            split = _split_by_snps(file, interval, totals, fit.mu, sites)
+            shares = zip([(1, 1), *(split or even_split(totals))], fit.mu, strict=True)
+            mixture = file.mixture(shares, normal=(1, 1), kind="mixture", totals_only=not split and max(totals) > 1)
             calls.add(sample, interval.chromosome, interval.start, interval.end, mixture)
     return calls
 
@@ -160,21 +161,21 @@ def _is_normal(file: InputFile) -> bool:
     return bool(_NORMAL.search(file.label or file.path.name))
 
 
-def _states(
+def _split_by_snps(
     file: InputFile, interval: Interval, totals: list[int], mu: list[float], sites: dict[str, Sites] | None
-) -> list[tuple[int, int]]:
+) -> list[tuple[int, int]] | None:
     if sites is None:
         file.assume(
             "THetA gives total copy numbers only. Where it has no SNP counts they were split as evenly as possible "
             "(2 as 1|1, 3 as 2|1), so copy-neutral LOH goes unseen"
         )
-        return even_split(totals)
+        return None
     nearby = sites.get(interval.chromosome, np.zeros((0, 3), np.int64))
     first, last = np.searchsorted(nearby[:, 0], [interval.start, interval.end + 1])
     states = likeliest_split(totals, mu, nearby[first:last])
     if states is None:
         file.assume("THetA intervals with no heterozygous SNP, or very many copies, were split as evenly as possible")
-    return states or even_split(totals)
+    return states
 
 
 @hookimpl

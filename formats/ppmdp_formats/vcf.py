@@ -102,7 +102,7 @@ class RecordReader:
             file.skip("records without a variant allele in plain bases")
         elif not (len(alleles) > 1 and file.excludes("multiallelic", "records with several variant alleles")):
             for index, alt in alleles:
-                if self._is_wanted(record, ref, alt, index):
+                if self._is_wanted(record, index):
                     self._add_allele(record, variant_name(record[CHROM], position, ref, alt), ref, alt, index)
 
     def _add_sample(self, header: Header, column: str, tumours: int) -> str:
@@ -116,9 +116,7 @@ class RecordReader:
             return False
         return filters not in PASSING
 
-    def _is_wanted(self, record: list[str], ref: str, alt: str, index: int) -> bool:
-        if not is_snv(ref, alt) and self._file.excludes("non-snv", "variants that are not SNVs"):
-            return False
+    def _is_wanted(self, record: list[str], index: int) -> bool:
         if self._has_swapped_columns(record):
             self._file.skip("MuTect records whose genotypes contradict the names of the tumour and normal columns")
             return False
@@ -155,6 +153,8 @@ class RecordReader:
             self._file.skip("records without read counts for each allele (AD, or a caller's own keys)")
             return
         self.variants.add_counts(name, self._samples, *counts)
+        if not is_snv(ref, alt):
+            self.variants.set_aside(name, "non-snv")
         if gene := self._gene(record[INFO]):
             self.variants.describe(name, gene=gene)
 

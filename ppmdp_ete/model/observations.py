@@ -9,6 +9,8 @@ from ppmdp_ete._support.arrays import Floats, Ints
 CopyState = tuple[int, int]
 CallKind = Literal["mixture", "two-state", "rounded", "mean"]
 """What a caller reports: every state with its share, the two commonest, one rounded state, or mean copy numbers."""
+IMPACTS = ("HIGH", "MODERATE", "LOW", "MODIFIER")
+"""The grades of VEP and SnpEff, the most severe first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,7 @@ class Segment:
         error: How far a proportion may be from the truth.
         region: Its chromosome and its first and last position, if it is one called stretch of the genome.
         call_kind: What kind of call it is, where the format says so. Otherwise that is told from the proportions.
+        totals_only: Some sample's call has no alleles. Its total is split evenly, and only the total is evidence.
     """
 
     name: str
@@ -30,6 +33,7 @@ class Segment:
     error: float = 0.0
     region: tuple[str, int, int] | None = None
     call_kind: CallKind | None = None
+    totals_only: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +46,8 @@ class Indels:
         alt: Variant reads.
         segment_of: For each, its index in `Observations.all_segments`.
         genes: For each its gene, or "".
+        impacts: As in `Observations`.
+        protein_changes: As in `Observations`.
     """
 
     names: tuple[str, ...]
@@ -49,6 +55,8 @@ class Indels:
     alt: Ints
     segment_of: Ints
     genes: tuple[str, ...]
+    impacts: tuple[str, ...] = ()
+    protein_changes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -82,6 +90,8 @@ class Observations:
         account: What reading did to the input.
         other_segments: The segments that hold no character, altered or not.
         indels: The variants that are only placed on the finished tree, if there are any.
+        impacts: For each character HIGH, MODERATE, LOW, MODIFIER or ""; empty if the input has no annotation.
+        protein_changes: For each character a change such as `p.R175H`, or ""; empty if the input names none.
     """
 
     samples: tuple[str, ...]
@@ -101,6 +111,8 @@ class Observations:
     account: Account = field(default_factory=Account)
     other_segments: tuple[Segment, ...] = ()
     indels: Indels | None = None
+    impacts: tuple[str, ...] = ()
+    protein_changes: tuple[str, ...] = ()
 
     @property
     def all_segments(self) -> tuple[Segment, ...]:

@@ -40,7 +40,7 @@ def counted(count: int, noun: str) -> str:
 
 def account_lines(observations: Observations) -> list[str]:
     """A short account for the terminal: samples, characters kept, records skipped and assumptions made."""
-    altered = sum(len(segment.copy_states) > 1 for segment in observations.segments)
+    altered = sum(len(segment.copy_states) > 1 for segment in observations.all_segments)
     lines = [
         f"Read {counted(len(observations.characters), 'character')} in {counted(len(observations.samples), 'sample')}: "
         + listed(observations.samples)

@@ -8,14 +8,15 @@ import numpy as np
 
 from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete.model.errors import InputError
-from ppmdp_ete.reading.account import Notes, listed
+from ppmdp_ete.reading.account import Notes, counted, listed
 from ppmdp_ete.reading.copy_numbers import Call, CopyNumbers
 from ppmdp_ete.reading.genome import position_of
 from ppmdp_ete.reading.merging import Merged
 from ppmdp_ete.reading.mixture import DIPLOID
 from ppmdp_ete.reading.names import match_names, misspelt, spelling_key
+from ppmdp_ete.reading.pieces import Pieces
 from ppmdp_ete.reading.samples import Samples, labelled
-from ppmdp_ete.reading.segments import ALL_NORMAL, SKIPPED, SegmentBuilder
+from ppmdp_ete.reading.segments import SKIPPED, SegmentBuilder
 
 NO_POSITION = -1
 
@@ -87,35 +88,44 @@ def _offered(sources: Sequence[CopyNumbers]) -> dict[str, SampleCalls]:
 
 
 def called_segments(merged: Merged, calls: Sequence[SampleCalls], builder: SegmentBuilder) -> Ints:
-    """The segment of each character, or `SKIPPED`."""
-    rows, positions = _by_chromosome(merged.characters)
-    renamed = builder.sex_chromosomes(rows, {key for sample in calls for key in sample.by_chromosome})
+    """Add every called piece of the genome, and give the segment of each character, or `SKIPPED`."""
+    rows, positions = _by_chromosome(merged)
+    called = dict.fromkeys(key for sample in calls for key in sample.by_chromosome)
+    renamed = builder.sex_chromosomes(rows, called)
     for number in sorted(renamed.keys() & rows.keys()):
         rows.setdefault(renamed[number], []).extend(rows.pop(number))
     segment_of = np.full(len(positions), SKIPPED)
     error = max(sample.source.error for sample in calls)
-    uncalled = []
-    for chromosome, members in rows.items():
+    uncalled, lost = [], []
+    for chromosome in dict.fromkeys([*(renamed.get(key, key) for key in called), *rows]):
         spellings = [chromosome, *(number for number, name in renamed.items() if name == chromosome)]
         own = [sample.on(spellings) for sample in calls]
-        if not all(own):
+        members = np.array(rows.get(chromosome, []), np.int64)
+        if len(members) and not all(own):
             uncalled.append(chromosome)
-        segment_of[members] = _on_chromosome(chromosome, positions[members], own, error, builder)
+        pieces = Pieces(chromosome, own, positions[members], members < merged.proper)
+        segment_of[members] = pieces.add_to(builder, error)
+        lost += pieces.lost
     if uncalled:
         builder.notes.assume(f"a sample has no copy-number calls at all on these chromosomes: {listed(uncalled)}")
+    if lost:
+        builder.notes.assume(
+            f"copy-number changes in {counted(len(lost), 'piece')} of the genome ({sum(lost):,} bases) were left out, "
+            "as another sample has no call there (--include uncovered takes that sample as normal)"
+        )
     for row in merged.measurements:
         if segment_of[row] == SKIPPED and not merged.has_vafs(row):
             segment_of[row] = builder.plain(DIPLOID)
-    _count_skipped(positions[segment_of == SKIPPED], builder.notes)
+    _count_skipped(positions[: merged.proper][segment_of[: merged.proper] == SKIPPED], builder.notes)
     return segment_of
 
 
-def _by_chromosome(characters: Sequence[str]) -> tuple[dict[str, list[int]], Ints]:
+def _by_chromosome(merged: Merged) -> tuple[dict[str, list[int]], Ints]:
     """The rows on each chromosome, and each row's position or `NO_POSITION`."""
     rows: dict[str, list[int]] = {}
-    positions = np.full(len(characters), NO_POSITION)
-    for row, character in enumerate(characters):
-        if position := position_of(character):
+    positions = np.full(len(merged.characters), NO_POSITION)
+    for row, character in enumerate(merged.characters):
+        if merged.roles.get(row) != "segment" and (position := position_of(character)):
             rows.setdefault(position[0], []).append(row)
             positions[row] = position[1]
     return rows, positions
@@ -128,29 +138,3 @@ def _count_skipped(positions: Ints, notes: Notes) -> None:
         "characters outside the copy-number calls of a sample (--include uncovered takes those as normal)",
         len(positions) - unplaced,
     )
-
-
-def _on_chromosome(
-    chromosome: str, positions: Ints, calls: list[list[Call]], error: float, builder: SegmentBuilder
-) -> Ints:
-    edges = [edge for own in calls for call in own for edge in (call.start, call.end + 1)]
-    breakpoints = np.unique([0, *edges, max([int(positions.max()), *edges]) + 1])
-    pieces, piece_of = np.unique(np.searchsorted(breakpoints, positions, "right") - 1, return_inverse=True)
-    covering = np.array([_covering(own, breakpoints[pieces]) for own in calls]).T
-    segments = np.full(len(pieces), SKIPPED)
-    for index, (piece, found) in enumerate(zip(pieces, covering.tolist(), strict=True)):
-        if min(found) < 0:
-            if "uncovered" not in builder.choices.include:
-                continue
-            builder.notes.assume("where a sample has no copy-number call, it is taken to have no changes")
-        mixtures = [ALL_NORMAL if call < 0 else own[call].mixture for own, call in zip(calls, found, strict=True)]
-        name = f"{chromosome}:{breakpoints[piece]}-{breakpoints[piece + 1] - 1}"
-        segments[index] = builder.add(name, mixtures, builder.normal_state(mixtures, chromosome), error)
-    return segments[piece_of]
-
-
-def _covering(calls: Sequence[Call], positions: Ints) -> Ints:
-    """For each position the index of the call that holds it, or -1."""
-    before = np.searchsorted([call.start for call in calls], positions, "right") - 1
-    ends = np.array([*(call.end for call in calls), -1])
-    return np.where(positions <= ends[before], before, -1)

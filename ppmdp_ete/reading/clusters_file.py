@@ -30,7 +30,7 @@ def apply_clusters(file: InputFile, merged: Merged) -> None:
         merged.traits[row] = replace(merged.traits_of(row), cluster=found.get(row, ""))
     if unknown := len(clusters) - len(rows):
         file.assume(f"{counted(unknown, 'mutation')} of {file.path} are not among the characters")
-    if alone := len(merged.characters) - len(found):
+    if alone := sum(row not in found for row in range(merged.proper)):
         file.assume(f"{file.path} gives no cluster for {counted(alone, 'character')}, or calls them outliers")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete.model.errors import InputError
-from ppmdp_ete.model.observations import Observations, Segment
+from ppmdp_ete.model.observations import IMPACTS, Indels, Observations, Segment
 from ppmdp_ete.reading.account import Notes, listed
 from ppmdp_ete.reading.merging import Merged, measurements_of
 from ppmdp_ete.reading.segments import SKIPPED
@@ -29,16 +29,17 @@ def observations_of(
     purity_error: float,
     notes: Notes,
 ) -> Observations:
-    kept = np.flatnonzero(segment_of != SKIPPED)
+    kept = np.flatnonzero(segment_of[: merged.proper] != SKIPPED)
+    indels = _kept_indels(merged, segment_of, notes)
     if not len(kept):
         raise nothing_left(merged.sources, notes)
     names = {row: merged.characters[row] for row in kept.tolist()}
     # Segments go in the order of their first characters, however they were found.
     order = list(dict.fromkeys(segment_of[kept].tolist()))
+    others = sorted(set(range(len(segments))).difference(order))
     rank = np.zeros(len(segments), np.int64)
-    rank[order] = np.arange(len(order))
+    rank[order + others] = np.arange(len(segments))
     low, high, vaf = (_given(merged.intervals, layer, kept) for layer in range(3))
-    genes = tuple(merged.traits_of(row).gene for row in names)
     unknown = [sample for sample in merged.samples if sample not in purity]
     has_purity = len(unknown) < len(merged.samples)
     if has_purity and unknown:
@@ -53,12 +54,50 @@ def observations_of(
         vaf_low=low,
         vaf_high=high,
         vaf=None if low is None or high is None else _observed_vaf(vaf, low, high, merged.ref[kept], merged.alt[kept]),
-        genes=genes if any(genes) else (),
+        genes=_annotation(merged, kept, "gene"),
         purity=np.array([purity.get(sample, 1.0) for sample in merged.samples]) if has_purity else None,
         purity_error=purity_error if has_purity else 0.0,
         clusters={name: cluster for row, name in names.items() if (cluster := merged.traits_of(row).cluster)},
         measurements={name: measurements_of(merged, row) for row, name in names.items() if row in merged.measurements},
         account=notes.account(),
+        other_segments=tuple(segments[index] for index in others),
+        indels=_indels(merged, indels, rank[segment_of[indels]]) if len(indels) else None,
+        impacts=_annotation(merged, kept, "impact"),
+        protein_changes=_annotation(merged, kept, "protein_change"),
+    )
+
+
+def _annotation(merged: Merged, rows: Ints, trait: str) -> tuple[str, ...]:
+    values = tuple(getattr(merged.traits_of(row), trait) for row in rows.tolist()) if merged.traits else ()
+    return values if any(values) else ()
+
+
+def _kept_indels(merged: Merged, segment_of: Ints, notes: Notes) -> Ints:
+    """The rows of the variants other than SNVs that lie in a segment. The account tells of all."""
+    rows = np.array([row for row, role in merged.roles.items() if role == "non-snv"], np.int64)
+    kept = rows[segment_of[rows] != SKIPPED]
+    notes.skip(
+        "variants that are not SNVs; they do not shape the tree, and are placed on it afterwards "
+        "(--include non-snv makes them characters)",
+        len(kept),
+    )
+    notes.skip("variants that are not SNVs and lie outside the copy-number calls of a sample", len(rows) - len(kept))
+    severity = (*IMPACTS, "")
+    traits = sorted(map(merged.traits_of, rows.tolist()), key=lambda traits: severity.index(traits.impact))
+    if genes := dict.fromkeys(one.gene for one in traits if one.gene):
+        notes.assume(f"the variants that are not SNVs lie in these genes: {listed(genes)}")
+    return kept
+
+
+def _indels(merged: Merged, rows: Ints, segment_of: Ints) -> Indels:
+    return Indels(
+        names=tuple(merged.characters[row] for row in rows.tolist()),
+        ref=merged.ref[rows],
+        alt=merged.alt[rows],
+        segment_of=segment_of,
+        genes=_annotation(merged, rows, "gene") or ("",) * len(rows),
+        impacts=_annotation(merged, rows, "impact"),
+        protein_changes=_annotation(merged, rows, "protein_change"),
     )
 
 

@@ -5,12 +5,14 @@ from collections.abc import Collection
 from functools import lru_cache
 
 Position = tuple[str, int]
+Region = tuple[str, int, int]
 
 NUMBERED = {"23": "X", "24": "Y"}
 
 _PREFIX = re.compile(r"^(chromosome|chrom|chrm(?=[\dxy])|chr)_?", re.IGNORECASE)
 _REFSEQ = re.compile(r"NC_0000([012]\d)\.\d+")
 _VARIANT = re.compile(r"(.+):(\d{1,12}):([^:>]+>[^:]+)")
+_REGION = re.compile(r"([^:]+):(\d{1,12})-(\d{1,12})'*")
 _LABEL = re.compile(
     r"(?<![A-Z0-9])(?P<prefix>chr)?(?P<chromosome>\d{1,2}|X|Y)(?:\.0(?=,))?[:._,-]"
     r"(?P<position>\d{1,12})(?!\d)(?P<alleles>[:._,-][ACGT]+[:._,>/-][ACGT]+)?",
@@ -40,6 +42,14 @@ def character_key(name: str) -> str:
     if variant is None or (chromosome := chromosome_key(variant[1])) == variant[1]:
         return name
     return f"{chromosome}:{variant[2]}:{variant[3]}"
+
+
+def region_of(name: str) -> Region | None:
+    """The stretch that a name such as `chr3:5000-9000` stands for."""
+    found = _REGION.fullmatch(name)
+    if found is None or int(found[2]) > int(found[3]):
+        return None
+    return chromosome_key(found[1]), int(found[2]), int(found[3])
 
 
 def position_of(name: str) -> Position | None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 
-from ppmdp_ete.model.observations import CopyState
+from ppmdp_ete.model.observations import CallKind, CopyState
 from ppmdp_ete.reading.account import Notes
 from ppmdp_ete.reading.choices import Choices
 from ppmdp_ete.reading.mixture import Mixture, checked_shares
@@ -74,9 +74,11 @@ class InputFile(TextFile):
         partial: bool = False,
         of_tumour_cells: bool = False,
         purity: float | None = None,
+        kind: CallKind | None = None,
+        totals_only: bool = False,
     ) -> Mixture:
         """Check and add up `(copy state, share)` pairs. They must sum to 1, or at most 1 if they are `partial`."""
-        return Mixture(checked_shares(self, shares, partial), normal, of_tumour_cells, purity)
+        return Mixture(checked_shares(self, shares, partial), normal, of_tumour_cells, purity, kind, totals_only)
 
     def excludes(self, kind: str, reason: str) -> bool:
         """Whether records of a kind that `--include` can keep are left out. If so, this one is counted."""

@@ -13,7 +13,7 @@ from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.mixture import Mixture
 from ppmdp_ete.reading.names import misspelt, spelling_key
 from ppmdp_ete.reading.samples import Samples, labelled
-from ppmdp_ete.reading.variants import Traits, Variants
+from ppmdp_ete.reading.variants import Role, Traits, Variants
 
 MAX_CELLS = 50_000_000
 NO_TRAITS = Traits()
@@ -21,7 +21,10 @@ NO_TRAITS = Traits()
 
 @dataclass
 class Merged:
-    """The variants of all files. Dictionaries are keyed by the character's row, then the sample's column."""
+    """The variants of all files. Dictionaries are keyed by the character's row, then the sample's column.
+
+    The rows of `roles`, which were set aside, come after those of the characters proper.
+    """
 
     sources: Sequence[Variants]
     samples: tuple[str, ...]
@@ -31,11 +34,17 @@ class Merged:
     source_of: Ints
     """For each cell the source that gave it, or -1."""
     line_of: Ints
+    roles: dict[int, Role]
     intervals: Floats | None = None
     """Lower ends, upper ends and observed VAFs, stacked."""
     traits: dict[int, Traits] = field(default_factory=dict)
     mixtures: dict[int, dict[int, Mixture]] = field(default_factory=dict)
     measurements: dict[int, dict[int, dict[str, float]]] = field(default_factory=dict)
+
+    @property
+    def proper(self) -> int:
+        """The number of characters proper."""
+        return len(self.characters) - len(self.roles)
 
     def traits_of(self, row: int) -> Traits:
         return self.traits.get(row, NO_TRAITS)
@@ -61,7 +70,16 @@ class Merged:
 def merge(sources: Sequence[Variants], samples: Samples, notes: Notes) -> Merged:
     rows: dict[str, int] = {}
     characters: list[str] = []
-    places = [_place(source, samples.chosen, rows, characters) for source in sources]
+    roles: dict[int, Role] = {}
+    columns = [_columns(source, samples.chosen) for source in sources]
+    own_rows = [np.full(len(source._characters), -1, np.int32) for source in sources]
+    for set_aside in (False, True):
+        proper = len(rows)
+        for source, column, own in zip(sources, columns, own_rows, strict=True):
+            for index, name in _seen(source, column, set_aside):
+                own[index] = row = _row(name, rows, characters)
+                if set_aside and row >= proper:
+                    roles[row] = source._roles[name]
     shape = len(characters), len(samples.chosen)
     if shape[0] * shape[1] > MAX_CELLS:
         raise InputError(
@@ -69,33 +87,37 @@ def merge(sources: Sequence[Variants], samples: Samples, notes: Notes) -> Merged
             remedy="Choose the samples of one tumour with --tumour",
         )
     ref, alt = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
-    merged = Merged(sources, samples.chosen, characters, ref, alt, np.full(shape, -1, np.int32), ref.astype(np.int32))
-    for index, (row, column) in enumerate(places):
+    source_of = np.full(shape, -1, np.int32)
+    merged = Merged(sources, samples.chosen, characters, ref, alt, source_of, ref.astype(np.int32), roles)
+    for index, (own, column) in enumerate(zip(own_rows, columns, strict=True)):
+        row = own[sources[index]._characters_and_lines()[0]]
         _enter_counts(merged, index, row, column, notes)
         _enter_rest(merged, sources[index], row, column)
         _enter_traits(merged, sources[index], rows)
     _check_spellings(merged)
-    if absent := int((merged.source_of < 0).sum()):
+    if absent := int((source_of[: merged.proper] < 0).sum()):
         notes.assume(
-            f"{absent:,} of {counted(ref.size, 'pair')} of character and sample are in no file; "
+            f"{absent:,} of {counted(ref[: merged.proper].size, 'pair')} of character and sample are in no file; "
             "their counts are unknown, not zero"
         )
     return merged
 
 
-def _place(source: Variants, samples: Sequence[str], rows: dict[str, int], characters: list[str]) -> tuple[Ints, Ints]:
-    """The row and column of each cell of a source. The column is -1 for a sample that was not chosen."""
+def _columns(source: Variants, samples: Sequence[str]) -> Ints:
+    """The column of each cell of a source, or -1 for a sample that was not chosen."""
     columns = {sample: column for column, sample in enumerate(samples)}
     own_columns = [columns.get(sample, -1) for sample in labelled(source._file, source._samples).values()]
-    column = np.array(own_columns, np.int32)[np.asarray(source._sample)]
-    character = source._characters_and_lines()[0]
+    return np.array(own_columns, np.int32)[np.asarray(source._sample)]
+
+
+def _seen(source: Variants, column: Ints, set_aside: bool) -> list[tuple[int, str]]:
+    """The characters that a source has in a chosen sample, with their indices there."""
+    if set_aside and not source._roles:
+        return []
     seen = np.zeros(len(source._characters), bool)
-    seen[character[column >= 0]] = True
-    own_rows = [
-        _row(name, rows, characters) if is_seen else -1
-        for name, is_seen in zip(source._characters, seen.tolist(), strict=True)
-    ]
-    return np.array(own_rows, np.int32)[character], column
+    seen[source._characters_and_lines()[0][column >= 0]] = True
+    named = zip(source._characters.items(), seen.tolist(), strict=True)
+    return [(index, name) for (name, index), is_seen in named if is_seen and (name in source._roles) == set_aside]
 
 
 def _row(name: str, rows: dict[str, int], characters: list[str]) -> int:
@@ -118,7 +140,9 @@ def _enter_counts(merged: Merged, index: int, row: Ints, column: Ints, notes: No
     merged.source_of[row[first], column[first]] = index
     for cell in np.flatnonzero(~is_first):
         at = int(row[cell]), int(column[cell])
-        if not source._allow_repeats or (merged.ref[at], merged.alt[at]) != (ref[cell], alt[cell]):
+        # Callers often report one indel twice with other counts, and it has no say in the tree.
+        is_repeat = at[0] in merged.roles or (merged.ref[at], merged.alt[at]) == (ref[cell], alt[cell])
+        if not source._allow_repeats or not is_repeat:
             earlier = merged.file_at(*at)
             place = f"line {earlier.line}" + ("" if earlier is source._file else f" of {earlier.path}")
             raise InputError(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ppmdp_ete.model.observations import CopyState
+from ppmdp_ete.model.observations import CallKind, CopyState
 from ppmdp_ete.reading.text import TextFile
 
 DIPLOID = (1, 1)
@@ -26,12 +26,16 @@ class Mixture:
         normal: The state of normal cells, if the file gives it.
         of_tumour_cells: The shares are of tumour cells and not of all cells, so purity scales them.
         purity: The purity at this locus, where a file gives one for each row.
+        kind: What kind of call it is, where the format says so.
+        totals_only: The file gives no alleles, and the totals were split evenly.
     """
 
     shares: Shares
     normal: CopyState | None = None
     of_tumour_cells: bool = False
     purity: float | None = None
+    kind: CallKind | None = None
+    totals_only: bool = False
 
 
 def checked_shares(file: TextFile, pairs: Iterable[tuple[CopyState, float]], partial: bool) -> Shares:

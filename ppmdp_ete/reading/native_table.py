@@ -53,13 +53,57 @@ def _extra_columns(data: Observations) -> dict[str, Column]:
         columns["purity"] = lambda _: purity
     if data.purity_error:
         columns["purity_error"] = _text_column(data, lambda _: str(data.purity_error))
-    if data.genes:
-        columns["gene"] = _text_column(data, lambda character: data.genes[character])
+    for name, values in (("gene", data.genes), ("impact", data.impacts), ("protein_change", data.protein_changes)):
+        if values:
+            columns[name] = _text_column(data, values.__getitem__)
     if data.clusters:
         columns["cluster"] = _text_column(data, lambda character: data.clusters.get(data.characters[character], ""))
     if data.measurements:
         columns["measurements"] = lambda character: _measurements(data, character)
+    if any(segment.call_kind or segment.totals_only for segment in data.segments):
+        columns["call_kind"] = _segment_column(data, _call_kind)
+    if records := _extra_records(data):
+        # The table keeps one row for each character and sample, so what has no row is spread over those rows.
+        step = -(-len(records) // len(data.characters))
+        columns["extra"] = lambda character: (
+            list(map(" ".join, zip(*records[character * step : (character + 1) * step], strict=True)))
+            or [""] * len(data.samples)
+        )
     return columns
+
+
+def _extra_records(data: Observations) -> list[list[str]]:
+    """For each segment without a character, and each variant that is no SNV, its record in each sample."""
+    records = [
+        [_record(**_segment_fields(segment), copy_states=states) for states in _mixtures(segment)]
+        for segment in data.other_segments
+    ]
+    if (indels := data.indels) is not None:
+        segments = data.all_segments
+        traits = {"gene": indels.genes, "impact": indels.impacts, "protein_change": indels.protein_changes}
+        for index, name in enumerate(indels.names):
+            own = {trait: values[index] for trait, values in traits.items() if values}
+            segment = segments[indels.segment_of[index]].name
+            counts = zip(indels.ref[index].tolist(), indels.alt[index].tolist(), strict=True)
+            records.append([_record(character=name, ref=ref, alt=alt, segment=segment, **own) for ref, alt in counts])
+    return records
+
+
+def _segment_fields(segment: Segment) -> dict[str, object]:
+    return {
+        "segment": segment.name,
+        "normal_state": _state(segment.copy_states[0]),
+        "proportion_error": segment.error,
+        "call_kind": _call_kind(segment),
+    }
+
+
+def _record(**fields: object) -> str:
+    return "&".join(f"{key}={quote(str(value), safe=':;|>')}" for key, value in fields.items() if value != "")
+
+
+def _call_kind(segment: Segment) -> str:
+    return " ".join(filter(None, [segment.call_kind, "totals" * segment.totals_only]))
 
 
 def _text_column(data: Observations, text: Callable[[int], str]) -> Column:

@@ -5,15 +5,22 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from ppmdp_ete.model.observations import CopyState, Segment
+from ppmdp_ete.model.observations import CallKind, CopyState, Segment
 from ppmdp_ete.reading.account import Notes, counted, listed
 from ppmdp_ete.reading.choices import Choices
-from ppmdp_ete.reading.genome import NUMBERED, may_be_human
+from ppmdp_ete.reading.genome import NUMBERED, Region, may_be_human
 from ppmdp_ete.reading.mixture import DIPLOID, HAPLOID, NEGLIGIBLE, WORTH_TELLING, Mixture
 from ppmdp_ete.reading.names import unused_name
 
 ALL_NORMAL = Mixture(())
 SKIPPED = -1
+POOLED = ("diploid", "haploid")
+
+
+def _common_kind(mixtures: Sequence[Mixture]) -> CallKind | None:
+    """Any call has a mean, so that is what the calls of different callers can be compared by."""
+    kinds = {mixture.kind for mixture in mixtures if mixture.kind}
+    return kinds.pop() if len(kinds) == 1 else "mean" if "mean" in kinds else None
 
 
 class SegmentBuilder:
@@ -39,7 +46,9 @@ class SegmentBuilder:
         self._plain: dict[CopyState, int] = {}
         self._taken_as_pure: dict[str, None] = {}
 
-    def add(self, name: str, mixtures: Sequence[Mixture], normal: CopyState, error: float) -> int:
+    def add(
+        self, name: str, mixtures: Sequence[Mixture], normal: CopyState, error: float, region: Region | None = None
+    ) -> int:
         """Add a segment, given its mixture in each sample, and return its index."""
         columns = [self.shares(mixture, column, normal) for column, mixture in enumerate(mixtures)]
         states = (normal, *sorted({state for shares in columns for state in shares} - {normal}))
@@ -47,13 +56,14 @@ class SegmentBuilder:
         error = 0.0 if len(states) == 1 else error if self._user_error is None else self._user_error
         name = unused_name(name, self._indices)
         self._indices[name] = len(self.segments)
-        self.segments.append(Segment(name, states, proportions, error))
+        totals_only = any(mixture.totals_only for mixture in mixtures)
+        self.segments.append(Segment(name, states, proportions, error, region, _common_kind(mixtures), totals_only))
         return self._indices[name]
 
     def plain(self, normal: CopyState) -> int:
         """The one segment of all the characters that have only the normal state."""
         if normal not in self._plain:
-            name = "diploid" if normal == DIPLOID else "haploid"
+            name = POOLED[normal != DIPLOID]
             self._plain[normal] = self.add(name, [ALL_NORMAL] * len(self._samples), normal, 0.0)
         return self._plain[normal]
 
@@ -100,7 +110,9 @@ class SegmentBuilder:
     def _note_excess(self) -> None:
         known = {**self._file_purity, **self._user_purity}
         purity = np.array([known.get(sample, 1.0) for sample in self._samples]) + WORTH_TELLING
-        if excess := sum((1 - s.proportions[0] - s.error > purity).any() for s in self.segments):
+        changed = np.array([segment.proportions[0] for segment in self.segments]).reshape(-1, len(purity))
+        errors = np.array([segment.error for segment in self.segments])
+        if excess := (1 - changed - errors[:, None] > purity).any(axis=1).sum():
             self.notes.assume(
                 f"in {counted(int(excess), 'segment')}, more cells have a copy-number change than the purity allows; "
                 "check the purity, and that proportions are of all cells and not of tumour cells"

@@ -10,7 +10,7 @@ from ppmdp_ete.reading.text import quoted
 
 def apply_segments(file: InputFile, merged: Merged, sample_count: int) -> None:
     """Give one segment to the characters that share a group on every line."""
-    rows = merged.rows_by_identifier() or {str(row): row for row in range(len(merged.characters))}
+    rows = merged.rows_by_identifier() or {str(row): row for row in range(merged.proper)}
     groups: dict[int, list[tuple[int, int]]] = {}
     lines = 0
     for line in file.lines():
@@ -24,10 +24,10 @@ def apply_segments(file: InputFile, merged: Merged, sample_count: int) -> None:
             remedy="A segments file has one line for each sample",
         )
     names: dict[object, str] = {}
-    for row in range(len(merged.characters)):
+    for row in range(merged.proper):
         key = tuple(groups[row]) if len(groups.get(row, ())) == lines else row
         merged.traits[row] = replace(merged.traits_of(row), segment=names.setdefault(key, f"segment{len(names) + 1}"))
-    if absent := sum(len(groups.get(row, ())) < lines for row in range(len(merged.characters))):
+    if absent := sum(len(groups.get(row, ())) < lines for row in range(merged.proper)):
         file.assume(f"{counted(absent, 'character')} missing from a line of {file.path} got a segment each")
 
 

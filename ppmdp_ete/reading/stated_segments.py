@@ -8,10 +8,10 @@ import numpy as np
 from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete.model.observations import CopyState
 from ppmdp_ete.reading.account import counted
-from ppmdp_ete.reading.genome import position_of
+from ppmdp_ete.reading.genome import Region, position_of, region_of
 from ppmdp_ete.reading.merging import Merged
 from ppmdp_ete.reading.mixture import WORTH_TELLING, Mixture
-from ppmdp_ete.reading.segments import ALL_NORMAL, SKIPPED, SegmentBuilder
+from ppmdp_ete.reading.segments import ALL_NORMAL, POOLED, SKIPPED, SegmentBuilder
 
 
 def stated_segments(merged: Merged, builder: SegmentBuilder) -> Ints:
@@ -28,8 +28,9 @@ def stated_segments(merged: Merged, builder: SegmentBuilder) -> Ints:
             merged, builder, rows, name if isinstance(name, str) else None, chromosomes[rows[0]]
         )
     stating = (rows for rows in groups.values() if any(row in merged.mixtures for row in rows))
-    if lacking := len(segment_of) - len({row for rows in stating for row in rows} | merged.measurements.keys()):
-        which = "" if lacking == len(segment_of) else f" for {counted(lacking, 'character')}"
+    covered = {row for rows in stating for row in rows} | merged.measurements.keys()
+    if lacking := merged.proper - len(covered - merged.roles.keys()):
+        which = "" if lacking == merged.proper else f" for {counted(lacking, 'character')}"
         builder.notes.assume(f"no copy numbers were given{which}, so the normal ones are assumed")
     return segment_of
 
@@ -59,7 +60,17 @@ def _segment(merged: Merged, builder: SegmentBuilder, rows: list[int], name: str
         builder.notes.assume("where a character has no copy numbers in a sample, it is taken to have no changes there")
     errors = [merged.source(row).error if (own := merged.traits_of(row).error) is None else own for row in rows]
     mixtures = [mixture or ALL_NORMAL for mixture in found]
-    return builder.add(name or merged.characters[rows[0]], mixtures, normal, max(errors))
+    region = None if name in POOLED else (name and region_of(name)) or _span(merged, rows)
+    return builder.add(name or merged.characters[rows[0]], mixtures, normal, max(errors), region)
+
+
+def _span(merged: Merged, rows: Sequence[int]) -> Region | None:
+    """From the first to the last character, if all have a position on one chromosome."""
+    characters = [merged.characters[row] for row in rows]
+    positions = sorted(filter(None, map(position_of, characters)))
+    if len(positions) < len(characters) or positions[0][0] != positions[-1][0]:
+        return None
+    return *positions[0], positions[-1][1]
 
 
 def _normal_state(builder: SegmentBuilder, stated: Sequence[Mixture], chromosome: str) -> CopyState:

@@ -5,16 +5,19 @@ import re
 from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from ppmdp_ete._support.arrays import Ints
-from ppmdp_ete.model.observations import CopyState
+from ppmdp_ete.model.observations import IMPACTS, CopyState
 from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.mixture import Mixture
 from ppmdp_ete.reading.text import quoted
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+Role = Literal["non-snv", "segment"]
 
 
 @dataclass(slots=True)
@@ -27,6 +30,8 @@ class Traits:
     identifier: str = ""
     normal: CopyState | None = None
     error: float | None = None
+    impact: str = ""
+    protein_change: str = ""
 
 
 class Variants:
@@ -55,6 +60,7 @@ class Variants:
         self._named_by_file = False
         self._characters: dict[str, int] = {}
         self._traits: dict[str, Traits] = {}
+        self._roles: dict[str, Role] = {}
         # Flat arrays, so that a genome's worth fits in memory: three entries a record, and one a cell.
         self._records = array("i")
         self._sample, self._ref, self._alt = array("i"), array("q"), array("q")
@@ -116,11 +122,19 @@ class Variants:
         identifier: str = "",
         normal: CopyState | None = None,
         error: float | None = None,
+        impact: str = "",
+        protein_change: str = "",
     ) -> None:
         """Say more of a character. `identifier` is what a segments or clusters file may call it."""
         given = {"segment": segment, "cluster": cluster, "identifier": identifier, "normal": normal, "error": error}
         traits = self._traits.get(character) or self._traits.setdefault(character, Traits())
-        traits.gene = traits.gene or gene
+        if impact and (impact := impact.upper()) not in IMPACTS:
+            self._file.assume(f"impacts other than {', '.join(IMPACTS)} were not read")
+            impact = ""
+        if not traits.gene:
+            traits.gene = gene
+        if gene in ("", traits.gene):
+            traits.impact, traits.protein_change = traits.impact or impact, traits.protein_change or protein_change
         for trait, value in given.items():
             if value is not None and value != "":
                 if (earlier := getattr(traits, trait)) not in (None, "", value):
@@ -129,6 +143,17 @@ class Variants:
                         remedy="Give it the same one in every sample",
                     )
                 setattr(traits, trait, value)
+
+    def set_aside(self, name: str, role: Role) -> None:
+        """Say that something which is added like a character does not shape the tree as one.
+
+        Args:
+            name: The name under which it is added.
+            role: `non-snv` for a variant that is placed on the finished tree, unless the user includes those;
+                `segment` for a stretch that has a mixture and no variant.
+        """
+        if role not in self._file.choices.include:
+            self._roles[name] = role
 
     def _characters_and_lines(self) -> tuple[Ints, Ints]:
         """For each cell, the index of its character and its line."""
