@@ -75,7 +75,7 @@ def _annotation(merged: Merged, rows: Ints, trait: str) -> tuple[str, ...]:
 def _kept_indels(merged: Merged, segment_of: Ints, notes: Notes) -> Ints:
     """The rows of the variants other than SNVs that lie in a segment. The account tells of all."""
     rows = np.array([row for row, role in merged.roles.items() if role == "non-snv"], np.int64)
-    kept = rows[segment_of[rows] != SKIPPED]
+    kept: Ints = rows[segment_of[rows] != SKIPPED]
     notes.skip(
         "variants that are not SNVs; they do not shape the tree, and are placed on it afterwards "
         "(--include non-snv makes them characters)",

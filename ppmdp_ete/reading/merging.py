@@ -77,9 +77,9 @@ def merge(sources: Sequence[Variants], samples: Samples, notes: Notes) -> Merged
         proper = len(rows)
         for source, column, own in zip(sources, columns, own_rows, strict=True):
             for index, name in _seen(source, column, set_aside):
-                own[index] = row = _row(name, rows, characters)
-                if set_aside and row >= proper:
-                    roles[row] = source._roles[name]
+                own[index] = place = _row(name, rows, characters)
+                if set_aside and place >= proper:
+                    roles[place] = source._roles[name]
     shape = len(characters), len(samples.chosen)
     if shape[0] * shape[1] > MAX_CELLS:
         raise InputError(
@@ -107,7 +107,7 @@ def _columns(source: Variants, samples: Sequence[str]) -> Ints:
     """The column of each cell of a source, or -1 for a sample that was not chosen."""
     columns = {sample: column for column, sample in enumerate(samples)}
     own_columns = [columns.get(sample, -1) for sample in labelled(source._file, source._samples).values()]
-    return np.array(own_columns, np.int32)[np.asarray(source._sample)]
+    return np.array(own_columns, np.int32)[np.asarray(source._sample, np.int32)]
 
 
 def _seen(source: Variants, column: Ints, set_aside: bool) -> list[tuple[int, str]]:
