@@ -1,6 +1,6 @@
 """From observations to a result."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from os import PathLike
 from typing import Any
 
@@ -49,13 +49,17 @@ def solve(
     checked = Options(**options)
     has_counts = _has_counts_alone(observations)
     clustered = _is_clustered(observations, checked, has_counts)
-    if has_counts:
-        from ppmdp_ete.reads.pipeline import solve_reads
+    with catching_interrupts():
+        if has_counts:
+            from ppmdp_ete.reads.pipeline import solve_reads
 
-        with catching_interrupts():
-            return Result(solve_reads(observations, checked, runtime, clustered=clustered))
-    problem, incompatible = character_problem(observations, vaf_intervals(observations, checked), checked)
-    return Result(Record(__version__, checked, observations, problem, search(problem, checked, runtime), incompatible))
+            record = solve_reads(observations, checked, runtime, clustered=clustered)
+        else:
+            problem, incompatible = character_problem(observations, vaf_intervals(observations, checked), checked)
+            record = Record(
+                __version__, checked, observations, problem, search(problem, checked, runtime), incompatible
+            )
+    return Result(replace(record, stopped=runtime.stopped))
 
 
 def _has_counts_alone(observations: Observations) -> bool:

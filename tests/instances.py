@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from ppmdp_ete import Locus, Observations, Segment
+from ppmdp_ete import Event, Locus, Observations, Segment, StateTree
+from ppmdp_ete.model.problem import Candidate, Character, Problem
+from ppmdp_ete.model.space import Trees
 from ppmdp_models import cna
 
 DIPLOID, HAPLOID = (1, 1), (1, 0)
@@ -139,3 +141,20 @@ def widened(rng, tensor):
     """Independent intervals around each frequency, some of them of width zero."""
     below, above = rng.choice([0, 0, 0.1, 0.2], (2, *tensor.shape))
     return (tensor - below).clip(0, 1), (tensor + above).clip(0, 1)
+
+
+def clone_problem(seed, clones, samples, width):
+    """Clones of one founder with intervals around their true frequencies, and their true tree."""
+    rng = np.random.default_rng(seed)
+    parents = np.array([-1, *(rng.integers(clone) for clone in range(1, clones))], np.int32)
+    frequencies = rng.dirichlet(np.full(clones + 1, 0.3), samples).T[1:]
+    for clone in range(clones - 1, 0, -1):
+        frequencies[parents[clone]] += frequencies[clone]
+    tree, ones = StateTree(("absent", "present"), (-1, 0)), np.ones((1, samples))
+    characters = tuple(
+        Character(f"C{i}", (Candidate(tree, (i,), (row - width).clip(0, 1), (row + width).clip(0, 1), row, ones),))
+        for i, row in enumerate(frequencies[:, None])
+    )
+    events = tuple(Event(character.name, "present", "cluster") for character in characters)
+    problem = Problem(tuple(f"s{sample}" for sample in range(samples)), events, characters, ones[0])
+    return problem, Trees(np.zeros((1, clones), np.int32), parents[None])

@@ -110,6 +110,7 @@ class Record:
     """The input, the options and the outcome of one run, with the version that made it.
 
     With `reads`, the trees of `space` are in order of likelihood. `notes` are those that the search did not make.
+    `stopped` has the reason and the stage, if an interrupt or the time limit ended the run early.
     """
 
     version: str
@@ -120,3 +121,4 @@ class Record:
     incompatible: tuple[LeftOut, ...]
     reads: ReadFit | None = None
     notes: tuple[str, ...] = ()
+    stopped: tuple[str, str] | None = None

@@ -81,7 +81,7 @@ def _count_or_estimate(run: Run, job: Pass, tally: Tally) -> Census:
     if pilot is None:
         return _counted(run, job, tally)
     if progress.counts_exactly is None:
-        progress.counts_exactly = options.count == "auto" and _is_affordable(pilot.count, tally, options.max_steps)
+        progress.counts_exactly = options.count == "auto" and is_affordable(pilot.count, tally, options.max_steps)
     if progress.counts_exactly:
         run_pass(run, job, tally, options.max_steps, pilot.count)
     if not job.is_done(tally) and not run.stopped_by and (estimated := _estimated(run, job, pilot, tally)):
@@ -92,7 +92,7 @@ def _count_or_estimate(run: Run, job: Pass, tally: Tally) -> Census:
     return census
 
 
-def _is_affordable(expected: int, trial: Tally, budget: int) -> bool:
+def is_affordable(expected: int, trial: Tally, budget: int) -> bool:
     # The trial may have met mostly dead ends, so a space that would fit at the usual cost is tried in any case.
     return expected * trial.steps <= budget * (trial.count + 1) or expected * USUAL_STEPS_A_TREE <= budget
 

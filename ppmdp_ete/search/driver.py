@@ -34,7 +34,8 @@ def search(problem: Problem, options: Options, runtime: Runtime) -> Space:
         )
     with catching_interrupts():
         selection = _select(run)
-        census = take_census(run, selection.sets)
+        with runtime.stage("counting"):
+            census = take_census(run, selection.sets)
         if not census.count and selection.sets and not options.maximal:
             census = _one_tree(run, census, selection.sets[0])
         space = _space(run, selection, census)
@@ -76,7 +77,7 @@ def _start(problem: Problem, options: Options, runtime: Runtime, journal: Journa
 
 
 def _select(run: Run, *, all_sets: bool = True) -> Selection:
-    with run.runtime.bar("Choosing characters", "steps") as bar:
+    with run.runtime.stage("choosing characters"), run.runtime.bar("Choosing characters", "steps") as bar:
         selection = Selection(Judge(run, bar))
         selection.run(all_sets=all_sets)
     return selection
@@ -95,7 +96,6 @@ def _space(run: Run, selection: Selection, census: Census) -> Space:
     complete = not (selection.cut_short or census.cut_short)
     kind: CountKind = "estimate" if census.interval else "exact" if complete else "lower bound"
     first = [trees[0].character_set(single_founder=bool(run.options.single_founder))] if len(trees) else []
-    stages = [*progress.counting, *progress.pilot, *progress.replicates, progress.ranking]
     return Space(
         count=census.count,
         count_kind=kind,
@@ -106,7 +106,7 @@ def _space(run: Run, selection: Selection, census: Census) -> Space:
         trees=trees,
         sampled=sampled_rows(trees, census.sample),
         representative_proven=census.best_proven and complete,
-        steps=selection.judge.steps + sum(stage.steps for stage in stages if stage is not None),
+        steps=selection.judge.steps + progress.steps,
         left_out=selection.left_out([*first, *census.sets]),
         notes=tuple(_notes(run, selection, census, len(trees))),
     )

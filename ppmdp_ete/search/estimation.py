@@ -21,6 +21,9 @@ PILOT_POPULATION = (16, 256)
 PILOT_STEPS = 2_000_000
 """What one replicate of the pilot should take."""
 ROUNDS = 40
+SHORT_ROUNDS, SHORT_PILOT_POPULATION = 8, 4
+LEAST_STEPS = 4
+"""What growing one tree takes for each vector of samples, over the square of its vertices."""
 POPULATION = (32, 20_000)
 MEASURED = 200
 DOUBTFUL_RATIO = 2
@@ -32,11 +35,13 @@ BUDGET_SHARE = 1 / 16
 
 @dataclass(frozen=True, eq=False)
 class Pilot:
-    """A rough count, and the order and population that the estimate should use."""
+    """A rough count, and the order, population and rounds that the estimate should use, and the trees to measure."""
 
     count: int
     families: Sequence[Family]
     population: int
+    rounds: int
+    measured: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +51,14 @@ class Estimate:
     edges: tuple[EdgeCount, ...]
     sample: Trees
     rounds: int
+    planned: int
 
     def doubts(self) -> list[str]:
         doubts = []
-        if self.rounds < ROUNDS:
-            doubts.append(f"The estimate rests on {self.rounds} of its {ROUNDS} replicates, so its interval is rough.")
+        if self.rounds < self.planned:
+            doubts.append(
+                f"The estimate rests on {self.rounds} of {self.planned} replicates, so its interval is rough."
+            )
         if self.interval[1] > DOUBTFUL_RATIO * self.interval[0]:
             doubts.append(
                 "A few replicates dominate the estimate. The true count may then lie above its interval, and the "
@@ -63,7 +71,7 @@ def run_pilot(run: Run, sets: Sequence[CharacterSet]) -> Pilot | None:
     """Try small populations in two orders. None if the run must stop first."""
     choices = [families(run.plan, sets, order) for order in ORDERS[:2]]
     size = len(choices[0])
-    steps_a_tree = sum(4 * family.schedule.shape[1] ** 2 for family in choices[0]) * run.plan.tables.low[0].size / LANES
+    steps_a_tree = _least_steps(run, choices[0])
     population = int(np.clip(PILOT_STEPS / steps_a_tree, *PILOT_POPULATION))
     draws = [
         Draw(choice * size + family, (run.options.seed, 0, turn, family), population)
@@ -76,7 +84,29 @@ def run_pilot(run: Run, sets: Sequence[CharacterSet]) -> Pilot | None:
     halves = done[: len(done) // 2], done[len(done) // 2 :]
     best = max(range(2), key=lambda choice: _merit(halves[choice], size))
     totals = _totals(halves[best], size)
-    return Pilot(round(_mean(totals)), choices[best], _population(run, halves[best], totals, population))
+    population = _population(run, halves[best], totals, population)
+    return Pilot(round(_mean(totals)), choices[best], population, ROUNDS, MEASURED)
+
+
+def run_short_pilot(run: Run, sets: Sequence[CharacterSet], budget: int) -> Pilot | None:
+    """Size a rough estimate to a budget. None if the run must stop first, or the budget allows no population."""
+    grouped, done = families(run.plan, sets, ORDERS[0]), run.journal.progress.pilot
+    # A pilot that dies out early takes few steps, so it is not trusted below what any tree must take.
+    least = _least_steps(run, grouped)
+    if least * SHORT_ROUNDS * SHORT_PILOT_POPULATION > budget:
+        return None
+    draws = [Draw(family, (run.options.seed, 0, family), SHORT_PILOT_POPULATION) for family in range(len(grouped))]
+    _draw_all(run, grouped, draws, done, "Gauging")
+    steps_a_tree = max(sum(replicate.steps for replicate in done) / SHORT_PILOT_POPULATION, least)
+    population = min(int(budget / SHORT_ROUNDS / steps_a_tree), POPULATION[1])
+    if len(done) < len(draws) or population < SHORT_PILOT_POPULATION or any(replicate.stuck for replicate in done):
+        return None
+    return Pilot(round(_mean(_totals(done, len(draws)))), grouped, population, SHORT_ROUNDS, -(-population // 4))
+
+
+def _least_steps(run: Run, grouped: Sequence[Family]) -> float:
+    squares = sum(family.schedule.shape[1] ** 2 for family in grouped)
+    return float(LEAST_STEPS * squares * run.plan.tables.low[0].size / LANES)
 
 
 def _merit(replicates: Sequence[Replicate], size: int) -> tuple[bool, Fraction]:
@@ -129,10 +159,14 @@ def estimate(run: Run, pilot: Pilot) -> Estimate | None:
     """
     from scipy.special import stdtrit
 
-    size, returned, done = len(pilot.families), ceil(4 * run.options.keep / ROUNDS), run.journal.progress.replicates
+    size, returned, done = (
+        len(pilot.families),
+        ceil(4 * run.options.keep / pilot.rounds),
+        run.journal.progress.replicates,
+    )
     draws = [
-        Draw(family, (run.options.seed, 1, turn, family), pilot.population, max(MEASURED, returned), returned)
-        for turn, family in product(range(ROUNDS), range(size))
+        Draw(family, (run.options.seed, 1, turn, family), pilot.population, max(pilot.measured, returned), returned)
+        for turn, family in product(range(pilot.rounds), range(size))
     ]
     _draw_all(run, pilot.families, draws, done, "Estimating")
     totals = _totals(done, size)
@@ -145,7 +179,7 @@ def estimate(run: Run, pilot: Pilot) -> Estimate | None:
     error = _relative(totals).std(ddof=1) / np.sqrt(len(totals))
     factor = Fraction(float(np.exp(stdtrit(len(totals) - 1, 0.975) * error)))
     count, low, high = (max(round(value), len(sample)) for value in (mean, mean / factor, mean * factor))
-    return Estimate(count, (low, high), _edges(replicates, weights, size, count), sample, len(totals))
+    return Estimate(count, (low, high), _edges(replicates, weights, size, count), sample, len(totals), pilot.rounds)
 
 
 def _edges(replicates: Sequence[Replicate], weights: Floats, size: int, count: int) -> tuple[EdgeCount, ...]:

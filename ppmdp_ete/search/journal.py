@@ -43,6 +43,12 @@ class Progress:
     replicates: list[Replicate] = field(default_factory=list)
     ranking: Tally | None = None
 
+    @property
+    def steps(self) -> int:
+        """Those taken after the choice of characters."""
+        stages = [*self.counting, *self.pilot, *self.replicates, self.ranking]
+        return sum(stage.steps for stage in stages if stage is not None)
+
 
 class Journal:
     """Keeps the progress of one problem in a folder, or nowhere."""

@@ -21,7 +21,11 @@ def available_cores() -> int:
 
 
 class Runtime:
-    """The resources of one run. Its clock starts when it is made."""
+    """The resources of one run. Its clock starts when it is made.
+
+    Attributes:
+        stopped: The reason, and the stage that was the first to be told of it; None while no stage has been.
+    """
 
     def __init__(
         self,
@@ -40,12 +44,23 @@ class Runtime:
         self.client = client
         self.progress = progress
         self._deadline = time.monotonic() + (time_limit or float("inf"))
+        self.stopped: tuple[str, str] | None = None
+        self._stage = "solving"
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        """Name the work done in this block, such as `counting`. Of nested stages the innermost counts."""
+        outer, self._stage = self._stage, name
+        try:
+            yield
+        finally:
+            self._stage = outer
 
     def stop_reason(self) -> str | None:
-        """Why the run must stop now, if it must."""
-        if _interrupted.is_set():
-            return "an interrupt"
-        return "the time limit" if time.monotonic() > self._deadline else None
+        """Why the run must stop now, if it must. Ask only while work is left, as an answer marks the run `stopped`."""
+        if self.stopped is None and (_interrupted.is_set() or time.monotonic() > self._deadline):
+            self.stopped = "an interrupt" if _interrupted.is_set() else "the time limit", self._stage
+        return self.stopped[0] if self.stopped else None
 
     @property
     def expired(self) -> bool:

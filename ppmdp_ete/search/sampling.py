@@ -115,6 +115,8 @@ def _replicate(plan: Plan, family: Family, task: Draw) -> Replicate:
     for level in range(levels):
         rows, sources, total = _next_population(mover, rows, family.schedule[sets, level], task.population, random)
         sets = sets[sources]
+        if not total:
+            break
         weight *= Fraction(total, max(len(rows), 1))
         # While the population is all the partial trees there are, stirring would only add noise.
         if weight > 1:
@@ -123,7 +125,7 @@ def _replicate(plan: Plan, family: Family, task: Draw) -> Replicate:
 
     picked = random.permutation(_evenly(len(rows), task.measured, random) if task.measured else 0)
     rows, sets = rows[picked], sets[picked]
-    for level in np.tile(np.arange(levels), FINAL_SWEEPS if weight > 1 else 0):
+    for level in np.tile(np.arange(levels), FINAL_SWEEPS if weight > 1 and len(rows) else 0):
         rows = _stir(mover, rows, family.schedule[sets, level], random)
     trees = plan.trees(rows)
     returned = trees.take(np.arange(min(task.returned, len(trees))))

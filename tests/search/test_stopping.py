@@ -87,3 +87,12 @@ def test_the_command_resumes_after_a_signal(sent, cases, case, contents, ppmdp, 
     assert "Resuming" in ppmdp(*arguments).stderr
     assert contents(load(tmp_path)) == contents(solve(case("bench_1e7_n8_m3_x200"), count="exact", keep=20))
     assert not any(tmp_path.glob("checkpoint-*"))
+
+
+def test_the_summary_says_whether_and_where_a_run_stopped(case, tmp_path):
+    def said(**options):
+        solve(case("bench_1e5_n10_m8_x1000"), **options).save(tmp_path)
+        return [load(tmp_path).summary()[key] for key in ("stopped", "stopped_by", "stopped_in")]
+
+    assert said(time_limit=1e-9) == [True, "the time limit", "counting"]
+    assert said() == [False, None, None]
