@@ -19,6 +19,7 @@ _HOMES = {
     "plugins.readers": ("CopyNumberReader", "VariantReader"),
     "model.problem": ("Event", "LeftOut"),
     "reading": ("read",),
+    "results.batches": ("TreeBatch",),
     "results.result": ("Result", "load"),
     "results.solution": ("Clone", "EdgeSupport", "Placement", "Solution"),
     "solving": ("solve",),
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from ppmdp_ete.plugins.readers import CopyNumberReader as CopyNumberReader
     from ppmdp_ete.plugins.readers import VariantReader as VariantReader
     from ppmdp_ete.reading import read as read
+    from ppmdp_ete.results.batches import TreeBatch as TreeBatch
     from ppmdp_ete.results.result import Result as Result
     from ppmdp_ete.results.result import load as load
     from ppmdp_ete.results.solution import Clone as Clone

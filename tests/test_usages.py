@@ -3,11 +3,15 @@ import pytest
 from scipy.optimize import minimize
 
 from ppmdp_ete.model.problem import Candidate, Character, Event, Problem
-from ppmdp_ete.model.space import ROOT, Tree
+from ppmdp_ete.model.space import ROOT, Tree, Trees
 from ppmdp_ete.model.state_tree import StateTree
-from ppmdp_ete.search.usages import closest_frequencies
+from ppmdp_ete.search.usages import LeastSquares
 
 SNV = StateTree.from_edges([((1, 1, 0), (1, 1, 1))])
+
+
+def closest_frequencies(problem, tree):
+    return LeastSquares(problem).frequencies(Trees.of(problem, [tree]))[0]
 
 
 def one_sample_problem(parents, low, high, observed, weight, capacity=1.0):

@@ -3,22 +3,76 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ppmdp_ete import Exporter, hookimpl
+from ppmdp_formats._batch_text import CloneTexts, Texts, joined, ranks, spelt
 from ppmdp_formats._records import count_record, tree_record
 
 if TYPE_CHECKING:
-    from ppmdp_ete import Result, Solution
+    from ppmdp_ete import Result, Solution, TreeBatch
 
 
 @hookimpl
 def ppmdp_exporters() -> Iterator[Exporter]:
-    yield Exporter("jsonl", "JSON Lines, one tree a line", write)
+    yield Exporter("jsonl", "JSON Lines, one tree a line", write, write_batches=write_batches)
 
 
 def write(result: Result, solutions: Iterable[Solution]) -> Iterator[str]:
     count = count_record(result)
     for solution in solutions:
         yield json.dumps(tree_record(solution) | count, allow_nan=False) + "\n"
+
+
+def write_batches(result: Result, batches: Iterable[TreeBatch]) -> Iterator[str]:
+    texts = CloneTexts(_around_numbers)
+    for batch in batches:
+        if batch.clone_keys is None:
+            yield from write(result, batch)
+        else:
+            yield joined(np.column_stack([_heads(batch), _nodes(batch, texts), _tails(result, batch)]))
+
+
+def _around_numbers(solution: Solution) -> list[tuple[str, ...]]:
+    """For each node, its text from the events up to the usages, and that after the frequencies."""
+    texts: list[tuple[str, ...]] = []
+    for node in tree_record(solution)["nodes"]:
+        rest = {
+            key: value for key, value in node.items() if key not in ("id", "parent", "events", "usage", "frequency")
+        }
+        texts.append((json.dumps(node["events"]) + ', "usage": [', "], " + json.dumps(rest, allow_nan=False)[1:]))
+    return texts
+
+
+def _heads(batch: TreeBatch) -> Texts:
+    return np.array([f'{{"rank": {rank or "null"}, "nodes": [' for rank in ranks(batch)], object)
+
+
+def _nodes(batch: TreeBatch, texts: CloneTexts) -> Texts:
+    trees, clones, samples = batch.usages.shape
+    around, rows = texts(batch, batch.clone_keys)
+    pieces = np.empty((trees, clones, 4 * samples + 2), object)
+    pieces[:, 0, 0] = '{"id": "n0", "parent": null, "events": '
+    pieces[:, 1:, 0] = spelt(
+        np.arange(1, clones) * clones + batch.clone_parents[:, 1:],
+        lambda edge: f', {{"id": "n{edge // clones}", "parent": "n{edge % clones}", "events": ',
+    )
+    pieces[..., 1], pieces[..., -1] = around[:, 0][rows], around[:, 1][rows]
+    pieces[..., 2::2] = spelt(np.concatenate([batch.usages, batch.frequencies], axis=2), repr)
+    pieces[..., 3:-1:2] = np.array([*[", "] * (samples - 1), '], "frequency": [', *[", "] * (samples - 1)], object)
+    return pieces.reshape(trees, -1)
+
+
+def _tails(result: Result, batch: TreeBatch) -> Texts:
+    samples, count = json.dumps(result.samples), json.dumps(count_record(result))[1:]
+    scores = [math.nan] * len(batch) if batch.log_likelihoods is None else batch.log_likelihoods.tolist()
+    tails = [
+        f'], "samples": {samples}, "representativeness": {shared}, '
+        f'"log_likelihood": {score if math.isfinite(score) else "null"}, {count}\n'
+        for shared, score in zip(batch.representativeness.tolist(), scores, strict=True)
+    ]
+    return np.array(tails, object)

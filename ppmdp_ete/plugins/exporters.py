@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ppmdp_ete.results.batches import TreeBatch
     from ppmdp_ete.results.result import Result
     from ppmdp_ete.results.solution import Solution
 
@@ -23,6 +24,8 @@ class Exporter:
         binary: The pieces are bytes, not text.
         default_trees: How many trees it is given unless the user chooses; None for all that the result kept.
         max_trees: The most that a file can hold: 1 for a picture of a tree, 0 for a summary of the whole space.
+        write_batches: If given, it is called in place of `write`, with the same trees as `TreeBatch`es. This is for
+            formats that must write millions of trees, and it must give the same file.
     """
 
     name: str
@@ -31,6 +34,7 @@ class Exporter:
     binary: bool = False
     default_trees: int | None = None
     max_trees: int | None = None
+    write_batches: Callable[[Result, Iterable[TreeBatch]], Iterable[str] | Iterable[bytes]] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name or not callable(self.write):

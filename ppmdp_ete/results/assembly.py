@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ppmdp_ete._support.arrays import Floats
-from ppmdp_ete.model.space import ABSENT, ROOT, Tree, support_matrix
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.space import ABSENT, ROOT, Tree, Trees, support_matrix
 from ppmdp_ete.model.state_tree import State, StateTree
+from ppmdp_ete.results.batches import rounded, usages_of
+from ppmdp_ete.results.clone_keys import CloneKeys, labels_are_distinct
 from ppmdp_ete.results.schema import Record
 from ppmdp_ete.results.solution import Clone, Solution
 
 if TYPE_CHECKING:
     from ppmdp_ete.reads.likelihood import TreeFitter
     from ppmdp_ete.reads.members import Members
+    from ppmdp_ete.search.usages import LeastSquares
 
 
 class Assembler:
@@ -24,28 +28,33 @@ class Assembler:
 
     def __init__(self, record: Record) -> None:
         self._record = record
+        self.problem = record.problem
+        self.has_likelihood = record.reads is not None
 
-    def solution(self, tree: Tree, rank: int | None) -> Solution:
-        problem = self._record.problem
-        log_likelihood, frequencies = self._fit(tree)
-        frequency = dict(enumerate(frequencies)) | {ROOT: np.ones(len(problem.samples))}
-        children = tree.children()
+    def solution(self, tree: Tree, rank: int | None, fit: tuple[float | None, Floats]) -> Solution:
+        """`fit` is this tree's part of what `fit` gives."""
+        problem, ids, parents = self.problem, clone_ids(tree), tree.parents.tolist()
+        log_likelihood, frequencies = fit[0], fit[1][None, list(ids)]
+        frequencies[:, 0] = 1
+        position = {event: number for number, event in enumerate(ids)}
+        above = np.array([[ROOT, *(position[parents[event]] for event in list(ids)[1:])]])
+        numbers = rounded(np.vstack([usages_of(frequencies, above), frequencies])).tolist()
         pairs, state_trees = self._states(tree)
-        ids = clone_ids(tree)
         clones = tuple(
             Clone(
                 id=ids[event],
-                parent=None if event == ROOT else ids[tree.parents[event]],
+                parent=None if event == ROOT else ids[parents[event]],
                 event=None if event == ROOT else problem.events[event],
                 pairs=tuple(pairs[event]),
-                usage=_rounded(frequency[event] - sum(frequency[child] for child in children[event])),
-                frequency=_rounded(frequency[event]),
-                support=None if event == ROOT else float(self._shares[tree.parents[event], event]),
-                weighted_support=None if event == ROOT else self.weighted_support(tree.parents[event], event),
+                usage=tuple(usage),
+                frequency=tuple(frequency),
+                support=None if event == ROOT else float(self.shares[parents[event], event]),
+                weighted_support=None if event == ROOT else self.weighted_support(parents[event], event),
             )
-            for event in ids
+            for event, usage, frequency in zip(ids, *numbers, strict=True)
         )
-        shared = sum(clone.support or 0 for clone in clones)
+        # Not `sum`, whose last digit depends on the version of Python.
+        shared = reduce(add, (clone.support or 0.0 for clone in clones))
         solution = Solution(rank, problem.samples, clones, state_trees, shared, log_likelihood)
         return solution if self._members is None else self._members.fill(solution, tree)
 
@@ -60,12 +69,16 @@ class Assembler:
         ranking = self._record.reads.ranking
         return dict(zip(map(tuple, ranking.edges.tolist()), ranking.weighted_support.tolist(), strict=True))
 
-    def _fit(self, tree: Tree) -> tuple[float | None, Floats]:
-        from ppmdp_ete.search.usages import closest_frequencies
+    def fit(self, trees: Trees) -> tuple[Floats | None, Floats]:
+        """By tree, the log-likelihood if there are counts, and the cumulative frequencies by event and sample."""
+        if self._fitter is None:
+            return None, self._least_squares.frequencies(trees)
+        log_likelihoods, frequencies = zip(*map(self._fitter.fit, trees), strict=True)
+        return np.array(log_likelihoods), np.array(frequencies)
 
-        return (
-            (None, closest_frequencies(self._record.problem, tree)) if self._fitter is None else self._fitter.fit(tree)
-        )
+    def clone_keys(self, trees: Trees, clone_events: Ints) -> Ints | None:
+        """As `TreeBatch.clone_keys`."""
+        return None if self._clone_keys is None else self._clone_keys(trees, clone_events)
 
     def _states(self, tree: Tree) -> tuple[defaultdict[int, list[tuple[str, State]]], dict[str, StateTree]]:
         """The character-state pairs by event, and the state tree by character."""
@@ -80,9 +93,19 @@ class Assembler:
         return pairs, state_trees
 
     @cached_property
-    def _shares(self) -> Floats:
+    def shares(self) -> Floats:
         space = self._record.space
         return support_matrix(space.edges, space.count, len(self._record.problem.events))
+
+    @cached_property
+    def _clone_keys(self) -> CloneKeys | None:
+        return CloneKeys(self.problem) if self._members is None and labels_are_distinct(self.problem) else None
+
+    @cached_property
+    def _least_squares(self) -> LeastSquares:
+        from ppmdp_ete.search.usages import LeastSquares
+
+        return LeastSquares(self.problem)
 
     @cached_property
     def _fitter(self) -> TreeFitter | None:
@@ -104,8 +127,3 @@ class Assembler:
 def clone_ids(tree: Tree) -> dict[int, str]:
     """By event, the id of its clone, in preorder from ROOT."""
     return {event: f"n{position}" for position, event in enumerate(tree.preorder())}
-
-
-def _rounded(shares: Floats) -> tuple[float, ...]:
-    # The tolerance of the search can leave a usage a hair below zero.
-    return tuple((np.maximum(shares, 0).round(12) + 0.0).tolist())

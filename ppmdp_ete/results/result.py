@@ -15,6 +15,7 @@ from ppmdp_ete.model.problem import LeftOut
 from ppmdp_ete.model.space import ABSENT, ROOT, CountKind, EdgeCount
 from ppmdp_ete.results import store
 from ppmdp_ete.results.assembly import Assembler, clone_ids
+from ppmdp_ete.results.batches import TreeBatch, batches
 from ppmdp_ete.results.notes import run_notes
 from ppmdp_ete.results.schema import Clustering, Record
 from ppmdp_ete.results.solution import EdgeSupport, Placement, Solution
@@ -116,18 +117,33 @@ class Result(Sequence[Solution]):
         if isinstance(index, slice):
             return [self[row] for row in range(len(self))[index]]
         row = range(len(self))[index]
-        return self._assembler.solution(self._record.space.trees[row], row + 1)
+        return TreeBatch(self._assembler, self._record.space.trees.take(slice(row, row + 1)), row + 1)[0]
 
     def __iter__(self) -> Iterator[Solution]:
-        return (self[row] for row in range(len(self)))
+        return (solution for batch in self.batches() for solution in batch)
 
     def all_solutions(self) -> Iterator[Solution]:
         """Search again and yield every solution once, unranked, in constant memory."""
-        from ppmdp_ete.search import stream
+        return (solution for batch in self.batches(all_solutions=True) for solution in batch)
+
+    def batches(self, *, all_solutions: bool = False, rank: int = 1, top: int | None = None) -> Iterator[TreeBatch]:
+        """Yield trees as NumPy arrays, up to some thousands at a time and in constant memory.
+
+        Args:
+            all_solutions: Search again and yield every solution once, unranked, in place of the kept trees.
+            rank: Start at the kept tree of this rank.
+            top: Yield no more than this many trees.
+        """
+        if rank < 1 or (all_solutions and rank > 1) or (top or 0) < 0:
+            raise ValueError("ranks start at 1, only the kept trees have them, and top cannot be negative")
+        if not all_solutions:
+            return batches(self._assembler, [self._record.space.trees.take(slice(rank - 1, None))], rank, top)
+        from ppmdp_ete.search import stream_batches
 
         # The character sets hold what was required, and name clusters where the options name SNVs.
-        for tree in stream(self._record.problem, self._record.space.character_sets, replace(self.options, require=())):
-            yield self._assembler.solution(tree, None)
+        options = replace(self.options, require=())
+        parts = stream_batches(self._record.problem, self._record.space.character_sets, options)
+        return batches(self._assembler, parts, None, top)
 
     def edge_support(self) -> list[EdgeSupport]:
         """Every edge that some solution holds, the commonest first."""

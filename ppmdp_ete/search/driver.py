@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import chain
 
 from ppmdp_ete.model.errors import InputError, PpmdpError
 from ppmdp_ete.model.options import Options
@@ -51,11 +52,15 @@ def heaviest_weight(problem: Problem, options: Options, runtime: Runtime | None 
 
 
 def stream(problem: Problem, sets: Sequence[CharacterSet], options: Options) -> Iterator[Tree]:
+    """The trees of `stream_batches`, one by one."""
+    return chain.from_iterable(stream_batches(problem, sets, options))
+
+
+def stream_batches(problem: Problem, sets: Sequence[CharacterSet], options: Options) -> Iterator[Trees]:
     """Every solution on these sets once, in constant memory."""
     try:
         for found in sets:
-            for trees in list_trees(_plan_of(problem), found, options, lambda steps: None):
-                yield from trees
+            yield from list_trees(_plan_of(problem), found, options, lambda steps: None)
     except Stuck:
         raise PpmdpError(f"the solutions cannot all be listed, because of {STUCK}") from None
 

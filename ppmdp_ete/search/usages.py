@@ -12,7 +12,8 @@ import numpy as np
 from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete._support.jit import allocation_free, compiled_part
 from ppmdp_ete.model.problem import Problem
-from ppmdp_ete.model.space import ABSENT, ROOT, Tree
+from ppmdp_ete.model.space import ABSENT, ROOT, Trees
+from ppmdp_ete.search.preorder import Preorder, preorder
 
 # A weight of 0 becomes this share of the greatest, which makes the optimum unique.
 LEAST_WEIGHT = 1e-11
@@ -36,33 +37,62 @@ def workspace(vertices: int) -> Workspace:
     return Workspace(points, np.empty((vertices, 2), np.int64), np.empty((vertices, 2), np.int64), np.empty(vertices))
 
 
-def closest_frequencies(problem: Problem, tree: Tree) -> Floats:
-    """Cumulative frequencies by event and sample, 0 for events outside the tree."""
-    if problem.needs_exact_test:
-        from ppmdp_ete.search.exact_test import exact_frequencies
+class LeastSquares:
+    """Fits the trees of one problem."""
 
-        if (exact := exact_frequencies(problem, tree)) is None:
-            raise ValueError("the tree has no valid usages")
-        return exact
-    terms = np.zeros((4, len(problem.events) + 1, len(problem.samples)))
-    for character, choice in zip(problem.characters, tree.choices.tolist(), strict=True):
-        if choice != ABSENT:
-            candidate = character.candidates[choice]
-            terms[:, candidate.events] = candidate.low, candidate.high, candidate.observed, candidate.weight
-    terms[TARGET] = np.where(terms[WEIGHT] > 0, terms[TARGET], terms[LOW])
-    terms[LOW, ROOT] = terms[HIGH, ROOT] = problem.capacity
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        candidates = [candidate for character in problem.characters for candidate in character.candidates]
+        self._first_candidate = np.cumsum([0, *(len(character.candidates) for character in problem.characters)])
+        self._first_row = np.cumsum([1, *(len(candidate.events) for candidate in candidates)])
+        self._event = np.array([ROOT, *(event for candidate in candidates for event in candidate.events)])
+        root = np.array([problem.capacity, problem.capacity, *np.zeros((2, len(problem.samples)))])[:, None]
+        terms = np.hstack([root, *([one.low, one.high, one.observed, one.weight] for one in candidates)])
+        terms[TARGET, 1:] = np.where(terms[WEIGHT] > 0, terms[TARGET], terms[LOW])[1:]
+        self._terms = terms.transpose(1, 2, 0).astype(float, order="C")
 
-    events = tree.preorder()
-    position = np.zeros(len(problem.events) + 1, np.int64)
-    position[events] = range(len(events))
-    parents = np.append(-1, position[tree.parents[events[1:]]])
-    fitted = np.empty((len(problem.samples), len(events)))
-    scratch = workspace(len(events))
-    for sample_terms, row in zip(terms[:, events].transpose(2, 0, 1).copy(), fitted, strict=True):
-        project(parents, sample_terms, scratch, row)
-    frequencies = np.zeros((len(problem.events), len(problem.samples)))
-    frequencies[events[1:]] = fitted.T[1:]
-    return frequencies
+    def frequencies(self, trees: Trees) -> Floats:
+        """By tree, event and sample, and 0 for events outside the tree. The trees have equally many vertices."""
+        frequencies = np.zeros((len(trees), len(self._problem.events), len(self._problem.samples)))
+        if self._problem.needs_exact_test:
+            from ppmdp_ete.search.exact_test import exact_frequencies
+
+            for tree, fitted in zip(trees, frequencies, strict=True):
+                if (exact := exact_frequencies(self._problem, tree)) is None:
+                    raise ValueError("the tree has no valid usages")
+                fitted[:] = exact
+            return frequencies
+        order, choices = preorder(trees.parents), trees.choices
+        candidates = np.ascontiguousarray(np.where(choices == ABSENT, ABSENT, self._first_candidate[:-1] + choices))
+        size, rows = order.events.shape[1], np.zeros(len(self._problem.events) + 1, np.int64)
+        scratch = rows, np.empty((4, size)), np.empty(size), workspace(size)
+        _fit_trees(candidates, order, (self._first_row, self._event, self._terms), scratch, frequencies)
+        return frequencies
+
+
+@allocation_free
+def _fit_trees(
+    candidates: Ints,
+    order: Preorder,
+    tables: tuple[Ints, Ints, Floats],
+    scratch: tuple[Ints, Floats, Floats, Workspace],
+    frequencies: Floats,
+) -> None:
+    """A candidate has a row of `all_terms` for each of its events. The root has row 0."""
+    first_row, event, all_terms = tables
+    row_of, terms, fitted, space = scratch
+    for tree in range(len(candidates)):
+        for candidate in candidates[tree]:
+            if candidate != ABSENT:
+                for row in range(first_row[candidate], first_row[candidate + 1]):
+                    row_of[event[row]] = row
+        for sample in range(frequencies.shape[2]):
+            for vertex in range(len(fitted)):
+                for term in range(len(terms)):
+                    terms[term, vertex] = all_terms[row_of[order.events[tree, vertex]], sample, term]
+            project(order.parents[tree], terms, space, fitted)
+            for vertex in range(1, len(fitted)):
+                frequencies[tree, order.events[tree, vertex], sample] = fitted[vertex]
 
 
 @allocation_free

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
@@ -15,6 +14,7 @@ from ppmdp_ete.plugins.exporters import Exporter
 from ppmdp_ete.plugins.manager import EXPORTERS, registry
 
 if TYPE_CHECKING:
+    from ppmdp_ete.results.batches import TreeBatch
     from ppmdp_ete.results.result import Result
     from ppmdp_ete.results.solution import Solution
 
@@ -28,7 +28,7 @@ def export(
     rank: int | None = None,
     all_solutions: bool = False,
 ) -> int:
-    """Write a result with the exporter named `to`, one tree at a time, and return the number of trees written.
+    """Write a result with the exporter named `to`, piece by piece, and return the number of trees written.
 
     Args:
         result: What `solve` or `load` gave.
@@ -39,7 +39,9 @@ def export(
         all_solutions: Search again and write every solution, unranked, in place of the kept trees.
     """
     exporter: Exporter = registry().named(EXPORTERS, to)
-    trees = _Counted(islice(_source(result, rank, all_solutions), _limit(exporter, top, rank, all_solutions)))
+    _check_rank(result, rank, all_solutions)
+    top = _limit(exporter, top, rank, all_solutions)
+    trees = _Counted(result.batches(all_solutions=all_solutions, rank=rank or 1, top=top))
     pieces = _pieces(exporter, result, trees)
     if isinstance(file, str | PathLike):
         with replacing(Path(file)) as scratch, scratch.open("wb") as handle:
@@ -58,14 +60,13 @@ def count_phrase(result: Result) -> str:
     return f"{verdict.answer} ({verdict.detail})"
 
 
-def _source(result: Result, rank: int | None, all_solutions: bool) -> Iterator[Solution]:
+def _check_rank(result: Result, rank: int | None, all_solutions: bool) -> None:
     if rank is None:
-        return result.all_solutions() if all_solutions else iter(result)
+        return
     if all_solutions:
         raise InputError("--rank and --all do not go together", remedy="Only the kept trees have ranks")
     if not 1 <= rank <= len(result):
         raise InputError(f"there is no tree of rank {rank}", remedy=f"The result keeps {len(result):,} trees")
-    return (result[row] for row in range(rank - 1, len(result)))
 
 
 def _limit(exporter: Exporter, top: int | None, rank: int | None, all_solutions: bool) -> int | None:
@@ -73,29 +74,31 @@ def _limit(exporter: Exporter, top: int | None, rank: int | None, all_solutions:
         raise InputError(f"--top is {top}", remedy="It must be at least 1")
     if top is None and not all_solutions:
         top = exporter.default_trees if rank is None else 1
-    # islice takes nothing larger than a machine word.
-    return min((min(limit, sys.maxsize) for limit in (top, exporter.max_trees) if limit is not None), default=None)
+    return min((limit for limit in (top, exporter.max_trees) if limit is not None), default=None)
 
 
 class _Counted:
-    """An iterator that remembers how many trees it has given."""
+    """Hands out trees, singly or in batches, and remembers how many it has given."""
 
-    def __init__(self, solutions: Iterable[Solution]) -> None:
-        self._solutions = iter(solutions)
+    def __init__(self, batches: Iterable[TreeBatch]) -> None:
+        self._batches = batches
         self.count = 0
 
-    def __iter__(self) -> _Counted:
-        return self
+    def batches(self) -> Iterator[TreeBatch]:
+        for batch in self._batches:
+            self.count += len(batch)
+            yield batch
 
-    def __next__(self) -> Solution:
-        solution = next(self._solutions)
-        self.count += 1
-        return solution
+    def solutions(self) -> Iterator[Solution]:
+        for solution in chain.from_iterable(self._batches):
+            self.count += 1
+            yield solution
 
 
-def _pieces(exporter: Exporter, result: Result, solutions: Iterable[Solution]) -> Iterator[bytes]:
+def _pieces(exporter: Exporter, result: Result, trees: _Counted) -> Iterator[bytes]:
     try:
-        for piece in exporter.write(result, solutions):
+        batched = exporter.write_batches
+        for piece in batched(result, trees.batches()) if batched else exporter.write(result, trees.solutions()):
             if not isinstance(piece, bytes if exporter.binary else str):
                 raise TypeError(f"it gave {type(piece).__name__} where {'bytes' if exporter.binary else 'str'} is due")
             yield piece.encode() if isinstance(piece, str) else piece

@@ -1,0 +1,182 @@
+"""Many trees at once, as arrays. Nothing but their parent vectors is computed until it is asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property, partial
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.problem import Event
+from ppmdp_ete.model.space import ABSENT, Trees
+from ppmdp_ete.results.solution import Solution
+
+if TYPE_CHECKING:
+    from ppmdp_ete.results.assembly import Assembler
+    from ppmdp_ete.search.preorder import Preorder
+
+MOST_TREES, MOST_FREQUENCIES = 2048, 2**20
+FITTED_TOGETHER = 64
+"""Reading one tree of a loop over solutions fits this many."""
+
+
+class TreeBatch:
+    """Trees with the same number of clones. `Result.batches` yields these, and a loop over one yields `Solution`s.
+
+    Every array has a row for each tree. Arrays by clone follow the order of `Solution.clones`: the root, then preorder.
+
+    Attributes:
+        first_rank: The rank of the first tree, which the others follow; None for trees streamed from the search.
+    """
+
+    def __init__(self, assembler: Assembler, trees: Trees, first_rank: int | None) -> None:
+        self._assembler, self._trees = assembler, trees
+        self.first_rank = first_rank
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """The events that the columns of `parents` stand for, the same in every batch of a result."""
+        return self._assembler.problem.events
+
+    @property
+    def parents(self) -> Ints:
+        """By event, the index of its parent event: -1 for a child of the root, and -2 if the tree lacks the event.
+
+        Two trees that differ only in a state tree, as in whether an SNV arose midway, have equal rows.
+        """
+        parents = self._trees.parents.view()
+        parents.flags.writeable = False
+        return parents
+
+    @property
+    def clone_events(self) -> Ints:
+        """By clone, the index of its event; -1 for the root."""
+        return self._preorder.events
+
+    @property
+    def clone_parents(self) -> Ints:
+        """By clone, the position of its parent among the clones; -1 for the root."""
+        return self._preorder.parents
+
+    @cached_property
+    def clone_keys(self) -> Ints | None:
+        """By clone, a number under which a writer can reuse its text, in every batch of a result.
+
+        Clones with equal keys differ only in `id`, `parent`, `usage` and `frequency`. None if a clone's label or
+        members can depend on the rest of its tree.
+        """
+        return self._assembler.clone_keys(self._trees, self.clone_events)
+
+    @cached_property
+    def frequencies(self) -> Floats:
+        """By clone and sample, `Clone.frequency`."""
+        return rounded(self._unrounded)
+
+    @cached_property
+    def usages(self) -> Floats:
+        """By clone and sample, `Clone.usage`."""
+        return rounded(usages_of(self._unrounded, self.clone_parents))
+
+    @property
+    def log_likelihoods(self) -> Floats | None:
+        """`Solution.log_likelihood` of each tree; None without read counts."""
+        return self._fit[0] if self._assembler.has_likelihood else None
+
+    @cached_property
+    def representativeness(self) -> Floats:
+        """`Solution.representativeness` of each tree."""
+        events = self.clone_events[:, 1:]
+        shares = self._assembler.shares[np.take_along_axis(self.parents, events, axis=1), events]
+        return shares.cumsum(axis=1)[:, -1]
+
+    def __len__(self) -> int:
+        return len(self._trees)
+
+    def __getitem__(self, row: int) -> Solution:
+        row = range(len(self))[row]
+        return self._part(row, row + 1)._solution(0)
+
+    def __iter__(self) -> Iterator[Solution]:
+        for start in range(0, len(self), FITTED_TOGETHER):
+            part = self._part(start, start + FITTED_TOGETHER)
+            for row in range(len(part)):
+                yield _Deferred(part._rank(row), partial(part._solution, row))
+
+    def _part(self, start: int, stop: int) -> TreeBatch:
+        return TreeBatch(self._assembler, self._trees.take(slice(start, stop)), self._rank(start))
+
+    def _rank(self, row: int) -> int | None:
+        return None if self.first_rank is None else self.first_rank + row
+
+    def _solution(self, row: int) -> Solution:
+        log_likelihoods, frequencies = self._fit
+        fit = None if log_likelihoods is None else float(log_likelihoods[row]), frequencies[row]
+        return self._assembler.solution(self._trees[row], self._rank(row), fit)
+
+    @cached_property
+    def _preorder(self) -> Preorder:
+        from ppmdp_ete.search.preorder import preorder
+
+        return preorder(self._trees.parents)
+
+    @cached_property
+    def _fit(self) -> tuple[Floats | None, Floats]:
+        return self._assembler.fit(self._trees)
+
+    @cached_property
+    def _unrounded(self) -> Floats:
+        frequencies = self._fit[1][np.arange(len(self))[:, None], self.clone_events]
+        frequencies[:, 0] = 1
+        return frequencies
+
+
+def batches(
+    assembler: Assembler, parts: Iterable[Trees], first_rank: int | None, most: int | None
+) -> Iterator[TreeBatch]:
+    """The first `most` of these trees, cut where their size changes and so that a batch's usages stay small."""
+    problem, given = assembler.problem, 0
+    length = int(np.clip(MOST_FREQUENCIES // max(len(problem.events) * len(problem.samples), 1), 1, MOST_TREES))
+    for part in parts if most != 0 else ():
+        for start in range(0, len(part), length):
+            trees = part.take(slice(start, start + (length if most is None else min(length, most - given))))
+            sizes = np.count_nonzero(trees.parents != ABSENT, axis=1)
+            for first, stop in pairwise([0, *(np.flatnonzero(np.diff(sizes)) + 1).tolist(), len(trees)]):
+                yield TreeBatch(assembler, trees.take(slice(first, stop)), first_rank and first_rank + given + first)
+            given += len(trees)
+            if given == most:
+                return
+
+
+def usages_of(frequencies: Floats, parents: Ints) -> Floats:
+    """By tree, clone and sample, a clone's frequency less those of its children. `parents` holds positions."""
+    trees, clones, samples = frequencies.shape
+    cells = (np.arange(trees)[:, None] * clones + parents[:, 1:])[..., None] * samples + np.arange(samples)
+    below = np.bincount(cells.ravel(), frequencies[:, 1:].ravel(), frequencies.size)
+    return frequencies - below.reshape(frequencies.shape)
+
+
+def rounded(shares: Floats) -> Floats:
+    # The tolerance of the search can leave a usage a hair below zero.
+    return np.maximum(shares, 0).round(12) + 0.0
+
+
+class _Deferred(Solution):
+    """Turns into the solution that it stands for when anything but its rank is first read."""
+
+    def __init__(self, rank: int | None, build: Callable[[], Solution]) -> None:
+        _attribute(self, "__dict__").update(rank=rank, _build=build)
+
+    def __getattribute__(self, name: str) -> Any:
+        fields = _attribute(self, "__dict__")
+        if name != "rank" and (build := fields.get("_build")):
+            solution = build()
+            fields.update(vars(solution))
+            object.__setattr__(self, "__class__", type(solution))
+            fields.pop("_build", None)
+        return _attribute(self, name)
+
+
+_attribute = object.__getattribute__

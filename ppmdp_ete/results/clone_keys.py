@@ -1,0 +1,42 @@
+"""Keys that are equal for clones with the same event, parent event and character-state pairs (Zobrist hashing)."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.model.problem import Problem
+from ppmdp_ete.model.space import Trees
+
+
+class CloneKeys:
+    """Each thing that a clone can hold has a random 64-bit number, and its key is their sum."""
+
+    def __init__(self, problem: Problem) -> None:
+        random = np.random.default_rng(0)
+        self._own, self._above = random.integers(2**64, size=(2, len(problem.events) + 2), dtype=np.uint64)
+        numbers: defaultdict[object, np.uint64] = defaultdict(lambda: random.integers(2**64, dtype=np.uint64))
+        self._characters = []
+        for character in problem.characters:
+            events = sorted({event for candidate in character.candidates for event in candidate.events})
+            # ABSENT indexes the last row but one, which stays 0.
+            table = np.zeros((len(character.candidates) + 2, len(events)), np.uint64)
+            for row, candidate in zip(table, character.candidates, strict=False):
+                for event, state in zip(candidate.events, candidate.state_tree.states[1:], strict=True):
+                    is_midway = candidate.state_tree.midway and not problem.events[event].shared
+                    row[events.index(event)] = numbers[character.name, state, is_midway]
+            self._characters.append((events, table))
+
+    def __call__(self, trees: Trees, clone_events: Ints) -> Ints:
+        keys = np.zeros((len(trees), trees.parents.shape[1] + 1), np.uint64)
+        keys[:, :-1] = self._own[:-2] + self._above[trees.parents]
+        for choices, (events, table) in zip(trees.choices.T, self._characters, strict=True):
+            keys[:, events] += table[choices]
+        return np.take_along_axis(keys, clone_events, axis=1)
+
+
+def labels_are_distinct(problem: Problem) -> bool:
+    """Writers mark labels that differ only in case, or not at all, by what else is in the tree."""
+    labels = {"normal", *(event.label.casefold() for event in problem.events)}
+    owners = {(event.owner, event.label) if event.kind == "snv" else event for event in problem.events}
+    return len(labels) == len(owners) + 1
