@@ -3,24 +3,31 @@
 import csv
 import glob
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ppmdp_ete._support.atomic import replacing
+from ppmdp_ete._support.overwriting import overwritten
 from ppmdp_ete._support.quoting import spreadsheet_cell
-from ppmdp_ete.model.errors import PpmdpError
+from ppmdp_ete.model.errors import InputError, PpmdpError
+from ppmdp_ete.model.observations import Observations
 from ppmdp_ete.reading import InputFile, Row, read
-from ppmdp_ete.reading.account import Notes
-from ppmdp_ete.reading.choices import Choices
+from ppmdp_ete.reading.account import Notes, listed
+from ppmdp_ete.reading.choices import Choices, columns_by_role
+from ppmdp_ete.reading.detection import is_recognised
+from ppmdp_ete.reading.patients import EVERYONE, SeveralPatientsError
+from ppmdp_ete.reading.pipeline import find_patients
 from ppmdp_ete.search.runtime import catching_interrupts
 from ppmdp_ete.solving import solve
 
 OVERVIEW = "cohort.tsv"
+OVERVIEW_START = b"patient\tstatus\tcharacters_total\t"
+RESULT_FILES = ("result.zip", "summary.json", "report.html")
 SUMMARY_COLUMNS = ("characters_total", "characters_in_tree", "largest_proven", "tree_count", "count_kind")
 
-_LISTS = ("input", "copy_number", "purity", "tumour", "normal", "format")
+_LISTS = ("input", "copy_number", "purity", "tumour", "normal", "format", "columns", "caller")
 _SINGLES = ("segments", "clusters", "sex")
 _FILES = ("input", "copy_number", "segments", "clusters")
 _FOLDER_NAME = re.compile(r"\w[\w .+-]{0,199}")
@@ -43,10 +50,41 @@ class Outcome:
     error: str = ""
 
 
-def read_manifest(path: Path, encoding: str | None = None) -> list[Patient]:
+def list_patients(path: Path, reading: dict[str, Any]) -> list[Patient]:
+    """The patients of a manifest, or those in one file of variants or one pipeline's folder.
+
+    Args:
+        path: The manifest, the file or the folder.
+        reading: The keywords of `read` that hold for all patients. Its `patient` narrows the list to that one.
+
+    Raises:
+        InputError: The manifest or the calls cannot be read, or a patient's name cannot name a folder.
+    """
+    choices = Choices(encoding=reading.get("encoding"), columns=columns_by_role(reading.get("columns", ())))
+    file = InputFile(path, Notes(), choices)
+    is_calls = path.is_dir() or (not file.has_columns("patient", "input") and is_recognised(file))
+    patients = _split(path, reading) if is_calls else _read_manifest(file)
+    if (wanted := reading.get("patient")) in (None, EVERYONE):
+        return patients
+    if not (chosen := [patient for patient in patients if patient.name == wanted]):
+        names = listed(patient.name for patient in patients)
+        raise InputError(f"--patient names {wanted}", path=path, remedy=f"Choose from: {names}")
+    return chosen
+
+
+def _split(path: Path, reading: dict[str, Any]) -> list[Patient]:
+    patients: dict[str, Patient] = {}
+    for name, samples in find_patients(path, **reading).items():
+        folder = re.sub(r"^\W|[^\w .+-]", "_", name)[:200]
+        if folder.casefold() in (*patients, OVERVIEW):
+            raise InputError(f"the patient {name} would share a folder's name", path=path, remedy="Write a manifest")
+        arguments = {"input": [str(path.absolute())], "tumour": list(samples), "patient": EVERYONE}
+        patients[folder.casefold()] = Patient(folder, arguments)
+    return list(patients.values())
+
+
+def _read_manifest(file: InputFile) -> list[Patient]:
     """Rows with the same patient add up. Paths start from the manifest's folder."""
-    notes = Notes()
-    file = InputFile(path, notes, Choices((), (), (), None, encoding, False))
     patients: dict[str, Patient] = {}
     for row in file.table("patient", "input", optional=[*_LISTS[1:], *_SINGLES]):
         name = row.text("patient")
@@ -68,8 +106,8 @@ def _add_row(arguments: dict[str, Any], row: Row, file: InputFile) -> None:
         is_file = column in _FILES or (column == "purity" and (folder / cell).is_file())
         values = _paths(cell, folder) if is_file else [cell]
         if column in _LISTS:
-            listed = arguments.setdefault(column, [])
-            listed += [value for value in values if value not in listed]
+            known = arguments.setdefault(column, [])
+            known += [value for value in values if value not in known]
         elif [arguments.setdefault(column, values[0])] != values:
             raise file.error(f"the patient has more than one value for {column}", remedy="Give one")
 
@@ -83,10 +121,40 @@ def _paths(cell: str, folder: Path) -> list[str]:
     return [f"{label}{equals}{folder / match}" for match in matches or [pattern]]
 
 
-def solve_patient(patient: Patient, folder: Path, reading: dict[str, Any], options: dict[str, Any]) -> Outcome:
-    arguments = reading | patient.arguments
+def check_overview(folder: Path, inputs: Iterable[str | Path], patients: Sequence[Patient]) -> None:
+    """Refuse a folder in which the overview would replace an input, or any table that is not an earlier overview."""
+    path = folder / OVERVIEW
+    cells = (value for patient in patients for value in patient.arguments.values())
+    named = [text for value in cells for text in (value if isinstance(value, list) else [value])]
+    if clash := overwritten([path], [*inputs, *named, *(text.partition("=")[2] for text in named)]):
+        raise InputError(
+            f"the overview would replace the input {clash[1]}", path=path, remedy="Give another folder with -o"
+        )
+    if path.is_file():
+        with path.open("rb") as earlier:
+            if earlier.read(len(OVERVIEW_START)) not in (OVERVIEW_START, b""):
+                raise InputError(
+                    "the overview would replace this file", path=path, remedy="Give another folder with -o"
+                )
+
+
+def _observations(patient: Patient, reading: dict[str, Any]) -> Observations:
+    shared = {key: value for key, value in reading.items() if key != "patient" or value == EVERYONE}
+    arguments = shared | patient.arguments
+    inputs = arguments.pop("input", ())
     try:
-        observations = read(*arguments.pop("input", ()), **arguments)
+        return read(*inputs, **arguments)
+    except SeveralPatientsError:
+        arguments["patient"] = patient.name
+        return read(*inputs, **arguments)
+
+
+def solve_patient(patient: Patient, folder: Path, reading: dict[str, Any], options: dict[str, Any]) -> Outcome:
+    """Read, solve and save one patient. Any failure is returned, not raised."""
+    try:
+        observations = _observations(patient, reading)
+        if clash := overwritten((folder / patient.name / name for name in RESULT_FILES), observations.account.files):
+            raise InputError("the result would replace this input", path=clash[1], remedy="Give another folder with -o")
         result = solve(observations, checkpoint=folder / patient.name, **options)
         result.save(folder / patient.name)
         return Outcome(patient.name, result.summary())
@@ -120,6 +188,7 @@ def solve_cohort(
 
 
 def write_overview(folder: Path, patients: Sequence[Patient], outcomes: Sequence[Outcome]) -> Path:
+    """Write a row for each patient, with its figures or its error, and return the table's path."""
     found = {outcome.patient: outcome for outcome in outcomes}
     folder.mkdir(parents=True, exist_ok=True)
     with replacing(folder / OVERVIEW) as scratch, scratch.open("w", encoding="utf-8", newline="") as handle:

@@ -1,4 +1,4 @@
-"""Writes the example tumour in every input format: `python formats/examples/simulate.py [FOLDER]`."""
+"""Writes the example tumour in the main input formats: `python formats/examples/simulate.py [FOLDER]`."""
 
 import json
 import sys
@@ -7,6 +7,7 @@ from itertools import product
 from math import sqrt
 from pathlib import Path
 
+from pipelines import VCF_COLUMNS, conipher, purple, sarek, wide_table
 from tumour import NORMAL_STATE, SAMPLES, SNVS, STRETCHES, Snv, Stretch, draw, purity, reads
 
 Rows = Iterable[Sequence[object]]
@@ -16,7 +17,6 @@ CELLS = list(product(SNVS, SAMPLES))
 PROPORTION_ERROR = 0.03
 SNPS_PER_STRETCH = 8
 SNP_DEPTH = (50, 90)
-VCF_COLUMNS = ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT"]
 
 
 def joined(values: Iterable[object], separator: str = ",") -> str:
@@ -221,6 +221,10 @@ def write_examples(folder: Path) -> None:
         hatchet,
         battenberg,
         segment_table,
+        sarek,
+        purple,
+        conipher,
+        wide_table,
     )
     for writer in writers:
         for name, rows in writer():

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ppmdp_ete.cli.input_options import reading_options, take_reading_options
+from ppmdp_ete.cli.input_options import named_paths, reading_options, take_reading_options
 from ppmdp_ete.cli.model_options import model_options
 from ppmdp_ete.cli.search_options import dask_client, search_options, show_messages
 from ppmdp_ete.cli.solve import check_writable
@@ -33,15 +33,18 @@ if TYPE_CHECKING:
 def command(manifest: Path, output: Path, scheduler: str | None, quiet: bool, **options: Any) -> None:
     """Solve each patient of MANIFEST, a table with the columns patient and input.
 
-    Optional columns take the place of these options: copy_number, segments, clusters, purity, tumour, normal, sex and
-    format. A patient that fails does not stop the others, but the exit status is then 2.
+    Optional columns take the place of these options: copy_number, segments, clusters, purity, tumour, normal, sex,
+    format, columns and caller. MANIFEST may also be one file of variants or a pipeline's folder, which is then split by
+    patient. A patient that fails does not stop the others, but the exit status is then 2.
     """
-    from ppmdp_ete.cohort import read_manifest, solve_cohort, write_overview
+    from ppmdp_ete.cohort import check_overview, list_patients, solve_cohort, write_overview
 
     show_messages(quiet=quiet)
     check_writable(output)
+    named = named_paths(options)
     reading = take_reading_options(options)
-    patients = read_manifest(manifest, reading.get("encoding"))
+    patients = list_patients(manifest, reading)
+    check_overview(output, [manifest, *named], patients)
     outcomes = []
     with dask_client(scheduler) as client:
         try:

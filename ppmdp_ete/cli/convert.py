@@ -7,7 +7,9 @@ from typing import Any
 import click
 
 from ppmdp_ete._support.atomic import replacing
-from ppmdp_ete.cli.input_options import input_options, read_input
+from ppmdp_ete._support.overwriting import overwritten
+from ppmdp_ete.cli.input_options import input_options, named_paths, read_input
+from ppmdp_ete.model.errors import InputError
 
 
 @click.command("convert")
@@ -22,7 +24,12 @@ def command(output: Path | None, **arguments: Any) -> None:
     from ppmdp_ete.reading import write_native
     from ppmdp_ete.reading.account import account_lines
 
+    named = named_paths(arguments)
     observations = read_input(arguments)
+    if output is not None and (clash := overwritten([output], [*named, *observations.account.files])):
+        raise InputError(
+            f"the table would replace the input {clash[1]}", path=output, remedy="Give another file with -o"
+        )
     click.echo("\n".join(account_lines(observations)), err=True)
     if output is None:
         write_native(observations, sys.stdout)

@@ -33,6 +33,22 @@ _OPTIONS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
         ("--format",),
         {"multiple": True, "metavar": "NAME", "help": "Use this reader, not detection; `ppmdp plugins` lists them."},
     ),
+    "columns": (
+        ("--columns",),
+        {
+            "multiple": True,
+            "metavar": "ROLE=NAME,...",
+            "help": "What a table's columns or a VCF's keys hold, as in depth=NR,alt=NV.",
+        },
+    ),
+    "caller": (
+        ("--caller",),
+        {"multiple": True, "metavar": "NAME", "help": "A caller to take from a folder that holds several. Repeatable."},
+    ),
+    "patient": (
+        ("--patient",),
+        {"metavar": "NAME", "help": "The patient to take from a cohort, or `all` to read it as one tumour."},
+    ),
     "tumour": (
         ("--tumour", "--tumor", "--sample"),
         {"multiple": True, "metavar": "NAME", "help": "A sample to read; in a VCF, a tumour column. Repeatable."},
@@ -46,10 +62,11 @@ _OPTIONS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
         {
             "multiple": True,
             "metavar": "KIND",
-            "help": "Keep records that are failed, germline, non-snv, multiallelic or uncovered. Repeatable.",
+            "help": "Keep records that are failed, germline, non-snv, multiallelic, uncovered or mitochondrial. "
+            "Repeatable.",
         },
     ),
-    "sex": (("--sex",), {"metavar": "female|male", "help": "With male, normal cells have one copy of X."}),
+    "sex": (("--sex",), {"metavar": "female|male", "help": "The patient's sex. [default: what the callers show]"}),
     "proportion_error": (
         ("--proportion-error",),
         {
@@ -79,6 +96,13 @@ def take_reading_options(arguments: dict[str, Any]) -> dict[str, Any]:
 def input_options(command: Command) -> Command:
     """Add `INPUT...` and the input options to a command. `read_input` takes them out of its keyword arguments."""
     return click.argument("inputs", nargs=-1, required=True, metavar="INPUT...")(reading_options(command))
+
+
+def named_paths(arguments: dict[str, Any]) -> list[str]:
+    """Everything among the arguments that may be a file to read, with and without a `NAME=` before it."""
+    given = [arguments.get(name) or () for name in ("inputs", "copy_number", "segments", "clusters", "purity")]
+    texts = [str(text) for value in given for text in ([value] if isinstance(value, str) else value)]
+    return [path for text in texts for path in ("/dev/stdin" if text == "-" else text, text.partition("=")[2])]
 
 
 def read_input(arguments: dict[str, Any]) -> Observations:

@@ -1,14 +1,41 @@
 """Errors that a user can mend. The command line prints them without a traceback and exits with status 2."""
 
+import re
+import sys
 from os import PathLike
+
+COMMAND = "ppmdp"
+
+# The words after a flag that are its value, and not the rest of the sentence.
+_VALUES = (
+    "none|all|male|female|failed|germline|non-snv|multiallelic|uncovered|mitochondrial"
+    r"|always|never|auto|exact|estimate|each|cp\d+|(?:NAME=)?FILE|ROLE=NAME|[a-z_0-9]+=[\w=,*]*[\w*]"
+)
+_FLAG = re.compile(rf"(?<![^\s(])--(no-)?([a-z]+(?:-[a-z]+)*)(?![\w/=-]|\.\w)(?: (?:({_VALUES})|([A-Z]{{3,}}|\d+))\b)?")
+_RENAMED = {"model": "models", "all": "all_solutions"}
 
 
 class PpmdpError(Exception):
-    """Base of every error that this package raises on purpose."""
+    """Base of every error that this package raises on purpose.
+
+    Messages are written with the command line's flags. Outside the command, `str` gives them with the arguments of the
+    Python functions in their place: `--include failed` becomes `include="failed"`.
+    """
+
+    def __str__(self) -> str:
+        message = super().__str__()
+        return message if _is_in_command() else _FLAG.sub(_as_argument, message)
 
 
 class InputError(PpmdpError):
-    """A file or an option cannot be used. The message gives the place, the cause and the remedy."""
+    """A file or an option cannot be used. The message gives the place, the cause and the remedy.
+
+    Args:
+        cause: What is wrong.
+        path: The file in which it is.
+        line: Its line there, from 1.
+        remedy: What the user can do, as a sentence without its full stop.
+    """
 
     def __init__(
         self, cause: str, *, path: str | PathLike[str] | None = None, line: int | None = None, remedy: str | None = None
@@ -25,3 +52,17 @@ class PluginError(PpmdpError):
 
 class PluginWarning(UserWarning):
     """A plugin was set aside, and the work went on without it."""
+
+
+def _is_in_command() -> bool:
+    # A program that never loaded click is not running the command, and need not load it to find that out.
+    click = sys.modules.get("click")
+    context = click.get_current_context(silent=True) if click else None
+    return context is not None and context.find_root().command.name == COMMAND
+
+
+def _as_argument(flag: re.Match[str]) -> str:
+    negated, name, word, placeholder = flag.groups()
+    name = _RENAMED.get(name, name.replace("-", "_"))
+    value = "False" if negated else f'"{word}"' if word else placeholder
+    return f"{name}={value}" if value else f"`{name}`"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.validation import check_observations
 
 CopyState = tuple[int, int]
 CallKind = Literal["mixture", "two-state", "rounded", "mean"]
@@ -61,11 +62,19 @@ class Indels:
 
 @dataclass(frozen=True)
 class Account:
-    """What reading did to the input: the files, the records skipped by reason, and the assumptions made."""
+    """What reading did to the input.
+
+    Attributes:
+        files: The files that were read.
+        skipped: How many records were left out, by reason.
+        assumptions: What was assumed, and warnings.
+        checksums: The SHA-256 of each file's bytes as they are stored, in hexadecimal.
+    """
 
     files: tuple[str, ...] = ()
     skipped: Mapping[str, int] = field(default_factory=dict)
     assumptions: tuple[str, ...] = ()
+    checksums: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +101,9 @@ class Observations:
         indels: The variants that are only placed on the finished tree, if there are any.
         impacts: For each character HIGH, MODERATE, LOW, MODIFIER or ""; empty if the input has no annotation.
         protein_changes: For each character a change such as `p.R175H`, or ""; empty if the input names none.
+
+    Raises:
+        InputError: A field has the wrong shape, or a value that cannot be. It is a `ValueError` too.
     """
 
     samples: tuple[str, ...]
@@ -113,6 +125,9 @@ class Observations:
     indels: Indels | None = None
     impacts: tuple[str, ...] = ()
     protein_changes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_observations(self)
 
     @property
     def all_segments(self) -> tuple[Segment, ...]:

@@ -22,6 +22,11 @@ class Reader(Generic[Content]):
         detect: Whether a file is in this format, judged from its first lines.
         read: Reads one file.
         detect_companion: Whether a file is one that `read` needs beside the main one, such as a list of samples.
+        columns: The columns that it needs, each as `a|b`. A file that no reader knows is told which of them it lacks.
+        gives_way: It reads a file only if no reader that does not give way claims it.
+
+    Raises:
+        ValueError: The name or one of the two functions is missing.
     """
 
     name: str
@@ -29,6 +34,8 @@ class Reader(Generic[Content]):
     detect: Callable[[InputFile], bool]
     read: Callable[[InputFile], Content]
     detect_companion: Callable[[InputFile], bool] | None = None
+    columns: tuple[str, ...] = ()
+    gives_way: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name or not callable(self.detect) or not callable(self.read):

@@ -6,6 +6,7 @@ from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.mixture import Mixture
 from ppmdp_ete.reading.native_table import write_native
 from ppmdp_ete.reading.pipeline import read
+from ppmdp_ete.reading.purity_files import detect_purity
 from ppmdp_ete.reading.table import Row, Table
 from ppmdp_ete.reading.variants import Variants
 
@@ -18,6 +19,7 @@ __all__ = [
     "Table",
     "Variants",
     "chromosome_key",
+    "detect_purity",
     "read",
     "write_native",
 ]

@@ -1,18 +1,25 @@
 """The account of a reading: what was skipped and what was assumed."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from ppmdp_ete.model.observations import Account, Observations
 
 NAMES_SHOWN = 12
+WARNING = "warning: "
 
 
 class Notes:
-    """Collects the account while files are read."""
+    """Collects the account while files are read.
+
+    Attributes:
+        files: The files read so far, each with the function that gives its checksum.
+        columns_found: The names from `--columns` that some file has.
+    """
 
     def __init__(self) -> None:
-        self.files: dict[str, None] = {}
+        self.files: dict[str, Callable[[], str]] = {}
+        self.columns_found: set[str] = set()
         self.skipped: Counter[str] = Counter()
         self._assumptions: dict[str, None] = {}
 
@@ -24,7 +31,8 @@ class Notes:
         self._assumptions[assumption] = None
 
     def account(self) -> Account:
-        return Account(tuple(self.files), dict(self.skipped.most_common()), tuple(self._assumptions))
+        checksums = {path: checksum() for path, checksum in self.files.items()}
+        return Account(tuple(self.files), dict(self.skipped.most_common()), tuple(self._assumptions), checksums)
 
 
 def listed(names: Iterable[object], limit: int = NAMES_SHOWN) -> str:
@@ -53,4 +61,6 @@ def account_lines(observations: Observations) -> list[str]:
         clusters = counted(len(set(observations.clusters.values())), "cluster")
         lines.append(f"  {counted(len(observations.clusters), 'character')} in {clusters}")
     lines += [f"  skipped {count:,}: {reason}" for reason, count in observations.account.skipped.items()]
-    return lines + [f"  note: {assumption}" for assumption in observations.account.assumptions]
+    notes = observations.account.assumptions
+    lines += [f"  note: {note}" for note in notes if not note.startswith(WARNING)]
+    return lines + [f"  {note}" for note in notes if note.startswith(WARNING)]

@@ -1,16 +1,13 @@
 """Segments from copy-number files: the samples' breakpoints are intersected, and each character is looked up."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.reading.account import Notes, counted, listed
-from ppmdp_ete.reading.copy_numbers import Call, CopyNumbers
-from ppmdp_ete.reading.genome import position_of
+from ppmdp_ete.reading.copy_numbers import CopyNumbers, SampleCalls
 from ppmdp_ete.reading.merging import Merged
 from ppmdp_ete.reading.mixture import DIPLOID
 from ppmdp_ete.reading.names import match_names, misspelt, spelling_key
@@ -19,34 +16,6 @@ from ppmdp_ete.reading.samples import Samples, labelled
 from ppmdp_ete.reading.segments import SKIPPED, SegmentBuilder
 
 NO_POSITION = -1
-
-
-@dataclass(frozen=True)
-class SampleCalls:
-    """The calls of one sample, which its file knows as `name`."""
-
-    source: CopyNumbers
-    name: str
-
-    @property
-    def by_chromosome(self) -> Mapping[str, Sequence[Call]]:
-        return self.source._calls[self.name]
-
-    def on(self, spellings: Sequence[str]) -> list[Call]:
-        """The calls on a chromosome in order. Where one ends on the next one's start, that base goes to the next."""
-        calls = [call for spelling in spellings for call in self.by_chromosome.get(spelling, ())]
-        calls.sort(key=lambda call: call[:2])
-        for index, (call, following) in enumerate(pairwise(calls)):
-            if call.end > following.start:
-                raise InputError(
-                    f"the segment overlaps that of line {call.line} in sample {self.name}",
-                    path=self.source._file.path,
-                    line=following.line,
-                    remedy="Give each position one segment in each sample",
-                )
-            if call.end == following.start:
-                calls[index] = call._replace(end=call.end - 1)
-        return calls
 
 
 def match_calls(sources: Sequence[CopyNumbers], samples: Samples, notes: Notes) -> list[SampleCalls]:
@@ -89,17 +58,16 @@ def _offered(sources: Sequence[CopyNumbers]) -> dict[str, SampleCalls]:
 
 def called_segments(merged: Merged, calls: Sequence[SampleCalls], builder: SegmentBuilder) -> Ints:
     """Add every called piece of the genome, and give the segment of each character, or `SKIPPED`."""
-    rows, positions = _by_chromosome(merged)
+    karyotype = builder.karyotype
+    segment_of = builder.unassigned(merged)
+    rows, positions = _by_chromosome(merged, karyotype.renamed)
     called = dict.fromkeys(key for sample in calls for key in sample.by_chromosome)
-    renamed = builder.sex_chromosomes(rows, called)
-    for number in sorted(renamed.keys() & rows.keys()):
-        rows.setdefault(renamed[number], []).extend(rows.pop(number))
-    segment_of = np.full(len(positions), SKIPPED)
     error = max(sample.source.error for sample in calls)
     uncalled, lost = [], []
-    for chromosome in dict.fromkeys([*(renamed.get(key, key) for key in called), *rows]):
-        spellings = [chromosome, *(number for number, name in renamed.items() if name == chromosome)]
-        own = [sample.on(spellings) for sample in calls]
+    for chromosome in dict.fromkeys([*(karyotype.renamed.get(key, key) for key in called), *rows]):
+        if chromosome in karyotype.left_out:
+            continue
+        own = [sample.on(karyotype.spellings(chromosome)) for sample in calls]
         members = np.array(rows.get(chromosome, []), np.int64)
         if len(members) and not all(own):
             uncalled.append(chromosome)
@@ -120,13 +88,13 @@ def called_segments(merged: Merged, calls: Sequence[SampleCalls], builder: Segme
     return segment_of
 
 
-def _by_chromosome(merged: Merged) -> tuple[dict[str, list[int]], Ints]:
+def _by_chromosome(merged: Merged, renamed: Mapping[str, str]) -> tuple[dict[str, list[int]], Ints]:
     """The rows on each chromosome, and each row's position or `NO_POSITION`."""
     rows: dict[str, list[int]] = {}
     positions = np.full(len(merged.characters), NO_POSITION)
-    for row, character in enumerate(merged.characters):
-        if merged.roles.get(row) != "segment" and (position := position_of(character)):
-            rows.setdefault(position[0], []).append(row)
+    for row, position in enumerate(merged.positions):
+        if position and merged.roles.get(row) != "segment":
+            rows.setdefault(renamed.get(position[0], position[0]), []).append(row)
             positions[row] = position[1]
     return rows, positions
 

@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from functools import lru_cache
 
 MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "null", "none"})
 WHITE_SPACE = " "
@@ -24,13 +25,13 @@ def split(line: str, separator: str) -> list[str]:
     """The trimmed cells of a line."""
     if '"' in line:
         try:
-            text = " ".join(line.split()) if separator == WHITE_SPACE else line
+            text = " ".join(line.split()) if separator == WHITE_SPACE else line if separator == "\t" else line.rstrip()
             cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True, strict=True))
             return [cell.strip() for cell in cells]
         except csv.Error as error:
             if "end of data" in str(error):
                 raise OpenQuoteError from None
-    return line.split() if separator == WHITE_SPACE else [cell.strip() for cell in line.split(separator)]
+    return line.split() if separator == WHITE_SPACE else list(map(str.strip, line.split(separator)))
 
 
 def separator_of(line: str) -> str:
@@ -52,6 +53,7 @@ def split_alone(line: str, separator: str) -> list[str]:
     return cells
 
 
+@lru_cache(maxsize=16384)
 def parse_number(text: str) -> float:
     """A finite number, with a decimal point or comma, or a percentage."""
     if _PLAIN_DECIMAL.fullmatch(text):

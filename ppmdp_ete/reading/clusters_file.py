@@ -40,7 +40,7 @@ def _rows_by_name(names: list[str], merged: Merged) -> dict[str, int]:
     if rows:
         return rows
     # Each tool spells a mutation's name its own way, so fall back on positions that only one mutation has.
-    ours, theirs = [position_of(name) for name in merged.characters], [position_of(name) for name in names]
+    ours, theirs = merged.positions, [position_of(name) for name in names]
     uses = Counter(ours + theirs)
     at = {position: row for row, position in enumerate(ours) if position and uses[position] == 2}
     return {name: at[position] for name, position in zip(names, theirs, strict=True) if position in at}

@@ -12,14 +12,18 @@ from typing import IO, Any
 
 READ_ERRORS = (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError)
 SNIFFED_BYTES = 512
+GZIP_MARK = b"\x1f\x8b"
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
+"""The empty block with which bgzip ends a file. Its first 4 bytes, and 4 more from the 13th, start every block."""
 
 _UNDECODED = re.compile("[\udc80-\udcff]+")
 # Western text has at most two accents in a row. Double-byte encodings give pairs that are valid UTF-8 by chance, and
 # Japanese lead bytes that Windows-1252 hardly uses.
 _UNLIKELY_IN_WESTERN = re.compile("[^\x00-\x7f]{4}|[\x80-\x9f\u3000-\ud7ff\udc81\udc83\udc8d\udc8f\udc90\udc9d]")
 _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
+    GZIP_MARK: gzip.open,
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.open,
 }
 # UTF-32's little-endian mark starts with UTF-16's, so it goes first.
@@ -31,8 +35,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _NOT_TEXT = {
-    b"PK\x03\x04": "a spreadsheet workbook or a zip archive. Save the table as tab-separated text",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the table as tab-separated text",
+    **dict.fromkeys(WORKBOOK_MARKS, "a compressed workbook or archive. Unpack it"),
     b"BCF\x02": "BCF. Turn it into VCF with `bcftools view`",
     b"BAM\x01": "an alignment. Give the variants that were called from it",
     b"TBI\x01": "a tabix index. Give the file that it indexes",
@@ -43,6 +46,8 @@ _NOT_TEXT = {
 def as_text(raw: IO[bytes], encoding: str | None) -> IO[str]:
     """Open a seekable stream as text. Bytes that are not valid in its encoding arrive as lone surrogates."""
     start = _peek(raw)
+    if start[:4] == BGZF_END[:4] and start[12:16] == BGZF_END[12:16] and not _ends_with(raw, BGZF_END):
+        raise OSError("it was cut short, as it lacks the block with which bgzip ends a file. Copy or make it again")
     for magic, unpack in _COMPRESSIONS.items():
         if start.startswith(magic):
             raw = unpack(raw)
@@ -69,6 +74,13 @@ def _peek(stream: IO[bytes]) -> bytes:
     start = stream.read(SNIFFED_BYTES)
     stream.seek(0)
     return start
+
+
+def _ends_with(stream: IO[bytes], end: bytes) -> bool:
+    stream.seek(max(stream.seek(0, io.SEEK_END) - len(end), 0))
+    found = stream.read()
+    stream.seek(0)
+    return found == end
 
 
 def _evident_encoding(start: bytes) -> str | None:

@@ -7,11 +7,14 @@ from typing import Any, NoReturn, TypeVar
 from ppmdp_ete.model.errors import InputError, PluginError, PluginWarning, PpmdpError
 from ppmdp_ete.plugins.manager import COPY_NUMBER_READERS, VARIANT_READERS, registry
 from ppmdp_ete.plugins.readers import CopyNumberReader, Reader, VariantReader
+from ppmdp_ete.reading.account import listed
 from ppmdp_ete.reading.input_file import InputFile
+from ppmdp_ete.reading.purity_files import detect_purity
 from ppmdp_ete.reading.text import quoted
 
 Content = TypeVar("Content")
 Kind = type[Reader[Any]]
+COLUMNS_SHOWN = 30
 Assignment = tuple[InputFile, Reader[Any]]
 
 
@@ -19,7 +22,7 @@ def assign_readers(
     inputs: Sequence[InputFile], copy_number: Sequence[InputFile], formats: Sequence[str], extra: Sequence[InputFile]
 ) -> list[Assignment]:
     """Pair each main file with its reader, and hand it its companions. `extra` files may serve as companions only."""
-    readers: list[Reader[Any]] = [*registry().items(VARIANT_READERS), *registry().items(COPY_NUMBER_READERS)]
+    readers = _all_readers()
     forced = [_named(readers, name) for name in formats]
     kinds: dict[InputFile, Kind] = {
         **dict.fromkeys(inputs, VariantReader),
@@ -39,6 +42,25 @@ def assign_readers(
     return assigned
 
 
+def is_recognised(file: InputFile) -> bool:
+    """Whether some reader claims a file. One that is not text is claimed by none."""
+    try:
+        return bool(_detected(file, _all_readers()))
+    except InputError:
+        return False
+
+
+def with_its_table(file: InputFile) -> InputFile:
+    """A workbook's one sheet in a known format, if it has just one among several. Other files stay as they are."""
+    if file._sheet is not None or len(file._sheets or ()) < 2:
+        return file
+    known = [sheet for sheet in map(file._with_sheet, file._sheets or ()) if is_recognised(sheet)]
+    if len(known) != 1:
+        return file
+    file.assume(f"of the sheets of {file.path}, only {known[0]._sheet} is in a known format and was read")
+    return known[0]
+
+
 def run_reader(file: InputFile, reader: Reader[Any], content: type[Content]) -> Content:
     try:
         result = reader.read(file)
@@ -50,6 +72,10 @@ def run_reader(file: InputFile, reader: Reader[Any], content: type[Content]) -> 
         raise PluginError(f"the reader {reader.name} returned a {type(result).__name__}, not {content.__name__}")
     file.line = None
     return result
+
+
+def _all_readers() -> list[Reader[Any]]:
+    return [*registry().items(VARIANT_READERS), *registry().items(COPY_NUMBER_READERS)]
 
 
 def _named(readers: Sequence[Reader[Any]], name: str) -> Reader[Any]:
@@ -69,6 +95,9 @@ def _choose(
     file: InputFile, found: Sequence[Reader[Any]], forced: Sequence[Reader[Any]], kind: Kind
 ) -> Reader[Any] | None:
     found = [reader for reader in found if reader in forced] or found
+    if kind is CopyNumberReader:
+        found = [reader for reader in found if isinstance(reader, kind)] or found
+    found = [reader for reader in found if not reader.gives_way] or found
     found = [reader for reader in found if isinstance(reader, kind)] or found
     overriding = [reader for reader in forced if isinstance(reader, type(found[0]) if found else kind)]
     if overriding and not set(found) & set(forced):
@@ -81,15 +110,34 @@ def _choose(
 
 
 def _refuse(file: InputFile, readers: Sequence[Reader[Any]], kind: Kind) -> NoReturn:
-    if owners := [reader for reader in readers if _is_companion(reader, file)]:
-        hint = f"It looks like a companion in the format {_names(owners)}; if so, give the main file too"
+    header = file.header()
+    found = f"its columns are {listed(header, COLUMNS_SHOWN)}" if header else f"it starts with {quoted(file.head[0])}"
+    if detect_purity(file):
+        raise file.error(
+            "it holds a purity, and no copy-number file among the inputs goes with it", remedy="Give it after --purity"
+        )
+    if kind is CopyNumberReader:
+        readers = [reader for reader in readers if isinstance(reader, kind)]
+    if nearest := _nearest(file, readers):
+        hint = f"The nearest format is {nearest[0].name}, for which it lacks {listed(nearest[1])}"
+    elif owners := [reader for reader in readers if _is_companion(reader, file)]:
+        hint = f"If it goes with a file in the format {_names(owners)}, give that too"
     else:
-        hint = "Files of purities, clusters and shared segments go after --purity, --clusters and --segments"
+        hint = "No format is near it. Clusters and shared segments go after --clusters and --segments"
     raise file.error(
-        f"its format is not recognised; it starts with {quoted(file.head[0])}",
-        remedy=f"{hint}. Otherwise name the format with --format, to learn what is amiss: "
-        + _names([reader for reader in readers if isinstance(reader, kind)]),
+        f"its format is not recognised; {found}",
+        remedy=f"{hint}. Say which column holds what with --columns ROLE=NAME, or name the format with --format",
     )
+
+
+def _nearest(file: InputFile, readers: Sequence[Reader[Any]]) -> tuple[Reader[Any], list[str]] | None:
+    """The reader with the largest share of its columns in the file, and those that the file lacks."""
+    lacks = {reader: [column for column in reader.columns if not file.has_columns(column)] for reader in readers}
+    near = [reader for reader, lacking in lacks.items() if 0 < len(lacking) <= len(reader.columns) / 2]
+    if not near:
+        return None
+    best = min(near, key=lambda reader: (len(lacks[reader]) / len(reader.columns), len(lacks[reader])))
+    return best, [column.partition("|")[0] for column in lacks[best]]
 
 
 def _is_companion(reader: Reader[Any], file: InputFile) -> bool:

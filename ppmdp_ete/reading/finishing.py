@@ -1,16 +1,17 @@
 """The last step of reading: the characters that were kept become observations."""
 
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 
 import numpy as np
 
 from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete.model.errors import InputError
-from ppmdp_ete.model.observations import IMPACTS, Indels, Observations, Segment
+from ppmdp_ete.model.observations import Indels, Observations, Segment
 from ppmdp_ete.reading.account import Notes, listed
 from ppmdp_ete.reading.merging import Merged, measurements_of
 from ppmdp_ete.reading.segments import SKIPPED
-from ppmdp_ete.reading.variants import Variants
+from ppmdp_ete.reading.variants import SEVERITY, Variants
 
 
 def nothing_left(variants: Sequence[Variants], notes: Notes) -> InputError:
@@ -29,7 +30,7 @@ def observations_of(
     purity_error: float,
     notes: Notes,
 ) -> Observations:
-    kept = np.flatnonzero(segment_of[: merged.proper] != SKIPPED)
+    kept = np.flatnonzero(segment_of[: merged.proper] >= 0)
     indels = _kept_indels(merged, segment_of, notes)
     if not len(kept):
         raise nothing_left(merged.sources, notes)
@@ -68,22 +69,27 @@ def observations_of(
 
 
 def _annotation(merged: Merged, rows: Ints, trait: str) -> tuple[str, ...]:
-    values = tuple(getattr(merged.traits_of(row), trait) for row in rows.tolist()) if merged.traits else ()
+    of_traits = attrgetter(trait)
+    if not any(map(of_traits, merged.traits.values())):
+        return ()
+    values = tuple(map(of_traits, map(merged.traits_of, rows.tolist())))
     return values if any(values) else ()
 
 
 def _kept_indels(merged: Merged, segment_of: Ints, notes: Notes) -> Ints:
     """The rows of the variants other than SNVs that lie in a segment. The account tells of all."""
     rows = np.array([row for row, role in merged.roles.items() if role == "non-snv"], np.int64)
-    kept: Ints = rows[segment_of[rows] != SKIPPED]
+    kept: Ints = rows[segment_of[rows] >= 0]
     notes.skip(
         "variants that are not SNVs; they do not shape the tree, and are placed on it afterwards "
         "(--include non-snv makes them characters)",
         len(kept),
     )
-    notes.skip("variants that are not SNVs and lie outside the copy-number calls of a sample", len(rows) - len(kept))
-    severity = (*IMPACTS, "")
-    traits = sorted(map(merged.traits_of, rows.tolist()), key=lambda traits: severity.index(traits.impact))
+    notes.skip(
+        "variants that are not SNVs and lie outside the copy-number calls of a sample",
+        int((segment_of[rows] == SKIPPED).sum()),
+    )
+    traits = sorted(map(merged.traits_of, rows.tolist()), key=lambda traits: SEVERITY[traits.impact])
     if genes := dict.fromkeys(one.gene for one in traits if one.gene):
         notes.assume(f"the variants that are not SNVs lie in these genes: {listed(genes)}")
     return kept

@@ -12,9 +12,10 @@ NUMBERED = {"23": "X", "24": "Y"}
 _PREFIX = re.compile(r"^(chromosome|chrom|chrm(?=[\dxy])|chr)_?", re.IGNORECASE)
 _REFSEQ = re.compile(r"NC_0000([012]\d)\.\d+")
 _VARIANT = re.compile(r"(.+):(\d{1,12}):([^:>]+>[^:]+)")
+_PLACE = re.compile(r"(chr[\w.]+|\d{1,2}[LR]?|X|Y|MT?):(\d{1,12})(?::[^:]*)*")
 _REGION = re.compile(r"([^:]+):(\d{1,12})-(\d{1,12})'*")
 _LABEL = re.compile(
-    r"(?<![A-Z0-9])(?P<prefix>chr)?(?P<chromosome>\d{1,2}|X|Y)(?:\.0(?=,))?[:._,-]"
+    r"(?<![A-Z0-9])(?P<prefix>chr)?(?P<chromosome>\d{1,2}|X|Y|(?<=chr)MT?)(?:\.0(?=,))?[:._,-]"
     r"(?P<position>\d{1,12})(?!\d)(?P<alleles>[:._,-][ACGT]+[:._,>/-][ACGT]+)?",
     re.IGNORECASE | re.ASCII,
 )
@@ -24,7 +25,9 @@ _LABEL = re.compile(
 def chromosome_key(name: str, *, numbered: bool = False) -> str:
     """One spelling for a chromosome: `chr1`, `01` and `NC_000001.11` give `1`, and `chrx` gives `X`.
 
-    With `numbered`, 23 and 24 are X and Y. That holds for some callers' files, and not for other species.
+    Args:
+        name: The chromosome as a file spells it.
+        numbered: Take 23 and 24 for X and Y. That holds for some callers' files, and not for other species.
     """
     accession = _REFSEQ.fullmatch(name)
     bare = (accession[1] if accession else _PREFIX.sub("", name)).removesuffix(".0").lstrip("0").upper() or name
@@ -56,6 +59,8 @@ def position_of(name: str) -> Position | None:
     """The position in a name such as `chr3:5000:C>T`, `3.5000.C.T`, `3_5000` or `TP53,chr17:7577018`."""
     if variant := _VARIANT.fullmatch(name):
         return chromosome_key(variant[1].rpartition(":")[2]), int(variant[2])
+    if place := _PLACE.fullmatch(name):
+        return chromosome_key(place[1]), int(place[2])
     for label in _LABEL.finditer(name):
         # Two small numbers alone, as in `clone_2_17`, are more likely a serial number.
         if label["prefix"] or label["alleles"] or len(label["position"]) >= 4:

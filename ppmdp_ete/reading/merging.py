@@ -2,18 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 
 import numpy as np
 
 from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.reading.account import Notes, counted
-from ppmdp_ete.reading.genome import character_key
+from ppmdp_ete.reading.genome import Position, character_key, position_of
 from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.mixture import Mixture
 from ppmdp_ete.reading.names import misspelt, spelling_key
-from ppmdp_ete.reading.samples import Samples, labelled
-from ppmdp_ete.reading.variants import Role, Traits, Variants
+from ppmdp_ete.reading.samples import labelled
+from ppmdp_ete.reading.variants import ANNOTATION_FIELDS, Role, Traits, Variants
 
 MAX_CELLS = 50_000_000
 NO_TRAITS = Traits()
@@ -46,6 +47,14 @@ class Merged:
         """The number of characters proper."""
         return len(self.characters) - len(self.roles)
 
+    @cached_property
+    def positions(self) -> list[Position | None]:
+        """Each row's place in the genome, from its file or else from its name."""
+        positions = list(map(position_of, self.characters))
+        for row, traits in self.traits.items():
+            positions[row] = traits.position or positions[row]
+        return positions
+
     def traits_of(self, row: int) -> Traits:
         return self.traits.get(row, NO_TRAITS)
 
@@ -67,20 +76,41 @@ class Merged:
         return file
 
 
-def merge(sources: Sequence[Variants], samples: Samples, notes: Notes) -> Merged:
+@dataclass(frozen=True)
+class Cells:
+    """Where the cells of the sources go. `rows` and `columns` have an array for each source, and -1 is not chosen."""
+
+    sources: Sequence[Variants]
+    samples: tuple[str, ...]
+    characters: list[str]
+    row_of: dict[str, int]
+    roles: dict[int, Role]
+    rows: list[Ints]
+    columns: list[Ints]
+
+
+def place_cells(sources: Sequence[Variants], samples: tuple[str, ...]) -> Cells:
+    """Give each character of the chosen samples a row, the characters proper first."""
     rows: dict[str, int] = {}
     characters: list[str] = []
     roles: dict[int, Role] = {}
-    columns = [_columns(source, samples.chosen) for source in sources]
+    columns = [_columns(source, samples) for source in sources]
     own_rows = [np.full(len(source._characters), -1, np.int32) for source in sources]
     for set_aside in (False, True):
         proper = len(rows)
         for source, column, own in zip(sources, columns, own_rows, strict=True):
             for index, name in _seen(source, column, set_aside):
-                own[index] = place = _row(name, rows, characters)
-                if set_aside and place >= proper:
-                    roles[place] = source._roles[name]
-    shape = len(characters), len(samples.chosen)
+                own[index] = row = _row(name, rows, characters)
+                if set_aside and row >= proper:
+                    roles[row] = source._roles[name]
+    by_cell: list[Ints] = [own[source._character_of_cells()] for source, own in zip(sources, own_rows, strict=True)]
+    return Cells(sources, samples, characters, rows, roles, by_cell, columns)
+
+
+def merge(cells: Cells, notes: Notes) -> Merged:
+    """Fill the matrices."""
+    sources, characters = cells.sources, cells.characters
+    shape = len(characters), len(cells.samples)
     if shape[0] * shape[1] > MAX_CELLS:
         raise InputError(
             f"{shape[0]:,} characters in {shape[1]:,} samples pass the limit of {MAX_CELLS:,} cells",
@@ -88,12 +118,11 @@ def merge(sources: Sequence[Variants], samples: Samples, notes: Notes) -> Merged
         )
     ref, alt = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
     source_of = np.full(shape, -1, np.int32)
-    merged = Merged(sources, samples.chosen, characters, ref, alt, source_of, ref.astype(np.int32), roles)
-    for index, (own, column) in enumerate(zip(own_rows, columns, strict=True)):
-        row = own[sources[index]._characters_and_lines()[0]]
+    merged = Merged(sources, cells.samples, characters, ref, alt, source_of, ref.astype(np.int32), cells.roles)
+    for index, (row, column) in enumerate(zip(cells.rows, cells.columns, strict=True)):
         _enter_counts(merged, index, row, column, notes)
         _enter_rest(merged, sources[index], row, column)
-        _enter_traits(merged, sources[index], rows)
+        _enter_traits(merged, sources[index], cells.row_of)
     _check_spellings(merged)
     if absent := int((source_of[: merged.proper] < 0).sum()):
         notes.assume(
@@ -115,7 +144,7 @@ def _seen(source: Variants, column: Ints, set_aside: bool) -> list[tuple[int, st
     if set_aside and not source._roles:
         return []
     seen = np.zeros(len(source._characters), bool)
-    seen[source._characters_and_lines()[0][column >= 0]] = True
+    seen[source._character_of_cells()[column >= 0]] = True
     named = zip(source._characters.items(), seen.tolist(), strict=True)
     return [(index, name) for (name, index), is_seen in named if is_seen and (name in source._roles) == set_aside]
 
@@ -130,7 +159,7 @@ def _row(name: str, rows: dict[str, int], characters: list[str]) -> int:
 def _enter_counts(merged: Merged, index: int, row: Ints, column: Ints, notes: Notes) -> None:
     source = merged.sources[index]
     kept = column >= 0
-    ref, alt, line = np.asarray(source._ref), np.asarray(source._alt), source._characters_and_lines()[1]
+    ref, alt, line = np.asarray(source._ref), np.asarray(source._alt), source._line_of_cells()
     if not kept.all():
         row, column, ref, alt, line = (values[kept] for values in (row, column, ref, alt, line))
     is_first = _first_mentions(merged, row, column)
@@ -179,7 +208,8 @@ def _enter_traits(merged: Merged, source: Variants, rows: dict[str, int]) -> Non
     for name, traits in source._traits.items():
         row = rows.get(character_key(name))
         if row is not None and (known := merged.traits.setdefault(row, traits)) is not traits:
-            for trait in fields(Traits):
+            known.annotate(traits.gene, traits.impact, traits.protein_change)
+            for trait in fields(Traits)[ANNOTATION_FIELDS:]:
                 if getattr(known, trait.name) in (None, ""):
                     setattr(known, trait.name, getattr(traits, trait.name))
 

@@ -37,6 +37,17 @@ class Mixture:
     kind: CallKind | None = None
     totals_only: bool = False
 
+    def _shares_given(self, normal: CopyState) -> Shares:
+        """The shares at a locus with this normal state. Where that has one allele, all copies are of the first."""
+        if normal != HAPLOID:
+            return self.shares
+        return tuple(((x + y, 0) if self.totals_only or not x else (x, y), share) for (x, y), share in self.shares)
+
+    def _differs_from(self, normal: CopyState) -> bool:
+        """Whether some cells have another state than the normal one."""
+        shares = self._shares_given(normal)
+        return bool(shares) and (shares[0][0] != normal or shares[-1][0] != normal)
+
 
 def checked_shares(file: TextFile, pairs: Iterable[tuple[CopyState, float]], partial: bool) -> Shares:
     shares: dict[CopyState, float] = {}
@@ -47,6 +58,8 @@ def checked_shares(file: TextFile, pairs: Iterable[tuple[CopyState, float]], par
             )
         if share:
             shares[state] = shares.get(state, 0.0) + share
+    if partial and len(shares) == 1 and (only := tuple(shares.items()))[0][1] <= 1:
+        return only
     total = math.fsum(shares.values())
     excess = max(total - 1, 0) if partial else abs(total - 1)
     if excess > ROUNDING:

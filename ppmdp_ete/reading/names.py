@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from itertools import takewhile
 
 from ppmdp_ete.model.errors import InputError
@@ -36,10 +38,12 @@ def misspelt(first: str, second: str, file: TextFile) -> InputError:
 
 def match_names(ours: Mapping[str, Sequence[str]], theirs: Sequence[str]) -> dict[str, str]:
     """Pair our samples, each with the names it goes by, with theirs. Only matches without a rival count."""
+    by_run = _RunMatches(ours, theirs)
     rules: list[Callable[[str, str], bool]] = [
         lambda sample, other: plain_words(sample) == plain_words(other),
         lambda sample, other: other in ours[sample],
         lambda sample, other: holds_words(sample, other) or holds_words(other, sample),
+        lambda sample, other: other in by_run[sample],
     ]
     matched = {sample: sample for sample in ours if sample in theirs}
     for rule in rules:
@@ -50,12 +54,34 @@ def match_names(ours: Mapping[str, Sequence[str]], theirs: Sequence[str]) -> dic
     return matched
 
 
+def run_name(name: str) -> str:
+    """The tumour in a name such as `R1.ascat` or `R1_vs_BLOOD.mutect2`, as pipelines name their files."""
+    return name.partition(".")[0].partition("_vs_")[0]
+
+
+class _RunMatches(dict[str, list[str]]):
+    """For each of our samples, their names that start like one of its own. Worked out when first asked for."""
+
+    def __init__(self, ours: Mapping[str, Sequence[str]], theirs: Sequence[str]) -> None:
+        # The start that several samples share, as in `T.1` and `T.2`, tells none of them apart.
+        uses = Counter(map(run_name, theirs))
+        self._theirs = {run_name(name): name for name in theirs if run_name(name) and uses[run_name(name)] == 1}
+        self._ours = ours
+        self._uses = Counter(run for names in ours.values() for run in set(map(run_name, names)))
+
+    def __missing__(self, sample: str) -> list[str]:
+        runs = [run for run in map(run_name, self._ours[sample]) if self._uses[run] == 1]
+        self[sample] = [name for run, name in self._theirs.items() if any(holds_words(own, run) for own in runs)]
+        return self[sample]
+
+
 def unused_name(name: str, taken: Mapping[str, object]) -> str:
     while name in taken:
         name += "'"
     return name
 
 
+@lru_cache(maxsize=65536)
 def plain_words(name: str) -> str:
     """A name without its case and punctuation, with a space on each side of each word."""
     return f" {' '.join(_WORD.findall(unicodedata.normalize('NFKC', name).casefold()))} "

@@ -17,7 +17,12 @@ Column = Callable[[int], Sequence[object]]
 
 
 def write_native(observations: Observations, stream: TextIO) -> None:
-    """Write the native table. Columns beyond the first eight appear only where they have something to say."""
+    """Write the native table. Columns beyond the first eight appear only where they have something to say.
+
+    Args:
+        observations: What to write. `read` gives the same from the table.
+        stream: A text stream, opened with `newline=""` if it is a file.
+    """
     columns = _main_columns(observations) | _extra_columns(observations)
     writer = csv.writer(stream, delimiter="\t", lineterminator="\n")
     writer.writerow(columns)

@@ -48,15 +48,15 @@ class Pieces:
         breakpoints, codes = self._breakpoints.tolist(), self._codes.tolist()
         for piece in np.flatnonzero(wanted).tolist():
             first, last = breakpoints[piece], breakpoints[piece + 1] - 1
+            region = self._chromosome, first, last
             mixtures = [self._mixtures[code] for code in codes[piece]]
-            normal = builder.normal_state(mixtures, self._chromosome)
+            normal = builder.karyotype.normal_state(mixtures, region)
             if NO_CALL in codes[piece]:
                 if "uncovered" not in builder.choices.include:
-                    if any(state != normal for mixture in mixtures for state, _ in mixture.shares):
+                    if any(mixture._differs_from(normal) for mixture in mixtures):
                         self.lost.append(last - first + 1)
                     continue
                 builder.notes.assume("where a sample has no copy-number call, it is taken to have no changes")
-            region = self._chromosome, first, last
             segments[piece] = builder.add("{}:{}-{}".format(*region), mixtures, normal, error, region)
         return segments[self._piece_of]
 

@@ -1,52 +1,73 @@
 """The purities that a user gives: numbers, `NAME=VALUE` pairs or a file."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from os.path import exists
+from typing import Any
 
 from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.reading.cells import parse_number
 from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.names import match_names
+from ppmdp_ete.reading.purity_files import PURITY_COLUMN, SAMPLE_COLUMN, Estimate, detect_purity, estimates_in
 from ppmdp_ete.reading.samples import Samples
+from ppmdp_ete.reading.sources import File, Opener, is_in_memory
 
-Item = float | str | PathLike[str]
-Purity = Item | Mapping[str, float] | Iterable[Item]
-Entry = tuple[str | None, float]
+Item = float | File
+Purity = Item | Mapping[str, Item] | Iterable[Item]
 
-SAMPLE_COLUMN = "sample|sample_id|sample_name|name|id|sample_index|tumor_sample_barcode"
-PURITY_COLUMN = "purity|tumour_content|tumor_content|cellularity|tumour_purity|tumor_purity"
 FORMS = "Give one number from 0 to 1, one for each sample in order, NAME=VALUE pairs, or a file"
 
 _VALUE_OR_MISSING = re.compile(r"[\d.-]|(#?n/?a|nan|null|none)$", re.IGNORECASE)
 
 
-def given_purities(purity: Purity, samples: Samples, open_file: Callable[[str], InputFile]) -> dict[str, float]:
-    """The purity of each sample that the user gave one for."""
-    if isinstance(purity, Mapping):
-        entries: list[Entry] = [(str(name), _value(str(value))) for name, value in purity.items()]
+def given_purities(purity: Any, samples: Samples, opener: Opener) -> dict[str, Estimate]:
+    """What the user gave for each sample."""
+    # A Series of pandas with names in its index is a mapping in all but type.
+    is_named = isinstance(purity, Mapping) or (
+        hasattr(purity, "iloc") and not is_in_memory(purity) and purity.index.dtype.kind not in "iu"
+    )
+    if is_named:
+        entries = [_of_sample(str(name), item, opener) for name, item in purity.items()]
     else:
-        items = purity if isinstance(purity, Iterable) and not isinstance(purity, str) else [purity]
-        entries = [entry for item in items for entry in _entries(str(item), open_file)]
-    if not any(value for _, value in entries):
+        is_list = isinstance(purity, Iterable) and not isinstance(purity, str) and not is_in_memory(purity)
+        entries = [entry for item in (purity if is_list else [purity]) for entry in _entries(item, samples, opener)]
+    if not any(entry.purity for entry in entries):
         raise InputError("--purity gives no purity above 0", remedy=FORMS)
-    named = [(name, value) for name, value in entries if name is not None]
+    named = [entry for entry in entries if entry.sample is not None]
     if not named:
-        return _in_order([value for _, value in entries], samples)
+        return _in_order(entries, samples)
     if len(named) < len(entries):
         raise InputError("--purity mixes values with and without a sample's name", remedy=FORMS)
     return _by_name(named, samples)
 
 
-def _entries(text: str, open_file: Callable[[str], InputFile]) -> list[Entry]:
-    if exists(text) and not re.fullmatch(r"[\d.]+", text):  # noqa: PTH110 - Path.exists raises on a long list
-        return _read_file(open_file(text))
+def _is_file(item: object) -> bool:
+    if not isinstance(item, str | PathLike):
+        return is_in_memory(item)
+    is_there = exists(item) or exists(str(item).rpartition("#")[0])  # noqa: PTH110 - Path.exists raises on a long list
+    return is_there and not re.fullmatch(r"[\d.]+", str(item))
+
+
+def _entries(item: object, samples: Samples, opener: Opener) -> list[Estimate]:
+    if _is_file(item):
+        return _read_file(opener.one(item), samples)
+    text = str(item)
     if "=" in text:
         pairs = re.findall(r"[\s,;]*([^=]+?)\s*=\s*([^\s,;]*)|([^\s,;]+)", text)
-        return [(name or None, _value(value or alone)) for name, value, alone in pairs]
-    return [(None, _value(word)) for word in re.split(r"[\s,;]+", text.strip("[] ,;"))]
+        return [_of_sample(name or None, value or alone, opener) for name, value, alone in pairs]
+    return [Estimate(None, _value(word)) for word in re.split(r"[\s,;]+", text.strip("[] ,;"))]
+
+
+def _of_sample(name: str | None, item: object, opener: Opener) -> Estimate:
+    if not _is_file(item):
+        return Estimate(name, _value(str(item)))
+    file = opener.one(item)
+    if len(entries := estimates_in(file) if detect_purity(file) else _plain_entries(file)) != 1:
+        raise file.error(f"it has {len(entries)} purities, so it cannot be named {name}", remedy="Leave out the name")
+    return entries[0]._replace(sample=name)
 
 
 def _value(text: str) -> float:
@@ -59,10 +80,23 @@ def _value(text: str) -> float:
     return value
 
 
-def _read_file(file: InputFile) -> list[Entry]:
-    if file.has_columns(SAMPLE_COLUMN, PURITY_COLUMN):
-        return [(row.text("sample"), row.fraction("purity")) for row in file.table(SAMPLE_COLUMN, PURITY_COLUMN)]
-    entries: list[Entry] = []
+def _read_file(file: InputFile, samples: Samples) -> list[Estimate]:
+    if not detect_purity(file) and not file.has_columns(SAMPLE_COLUMN, PURITY_COLUMN):
+        return _plain_entries(file)
+    entries = estimates_in(file)
+    if len(entries) == 1 and entries[0].sample is None:
+        # A caller's file is of one sample, which only its name can tell.
+        matched = match_names(samples.names, [file.stem])
+        if not matched and len(samples.chosen) > 1:
+            raise file.error(
+                f"its name does not say whose purity it is: {listed(samples.chosen)}", remedy="Give --purity NAME=FILE"
+            )
+        return [entries[0]._replace(sample=next(iter(matched), samples.chosen[0]))]
+    return entries
+
+
+def _plain_entries(file: InputFile) -> list[Estimate]:
+    entries: list[Estimate] = []
     for line in file.lines():
         # A name may hold spaces, so a comma before the number is a separator wherever the name ends.
         cells = file.fields(line, like="," if re.search(r", *\d*\.\d+,*\s*$", line) else None)
@@ -71,11 +105,11 @@ def _read_file(file: InputFile) -> list[Entry]:
             continue
         if len(cells) not in (1, 2):
             raise file.error(f"the line has {len(cells)} cells", remedy="Write a sample and its purity on each line")
-        entries.append((cells[0] if len(cells) == 2 else None, file.fraction(cells[-1], "the purity")))
+        entries.append(Estimate(cells[0] if len(cells) == 2 else None, file.fraction(cells[-1], "the purity")))
     return entries
 
 
-def _in_order(values: list[float], samples: Samples) -> dict[str, float]:
+def _in_order(values: list[Estimate], samples: Samples) -> dict[str, Estimate]:
     if len(values) == 1:
         return dict.fromkeys(samples.chosen, values[0])
     for order in (samples.chosen, tuple(samples.names)):
@@ -87,11 +121,11 @@ def _in_order(values: list[float], samples: Samples) -> dict[str, float]:
     )
 
 
-def _by_name(entries: list[tuple[str, float]], samples: Samples) -> dict[str, float]:
-    values: dict[str, float] = {}
-    for name, value in entries:
-        if values.setdefault(name, value) != value:
-            raise InputError(f"--purity has two values for {name}", remedy="Keep one")
+def _by_name(entries: list[Estimate], samples: Samples) -> dict[str, Estimate]:
+    values: dict[str, Estimate] = {}
+    for entry in entries:
+        if values.setdefault(str(entry.sample), entry).purity != entry.purity:
+            raise InputError(f"--purity has two values for {entry.sample}", remedy="Keep one")
     by_index = {sample: str(index) for index, sample in enumerate(samples.names)}
     is_indexed = set(values) == set(by_index.values()) and not set(values) <= set(samples.names)
     matched = by_index if is_indexed else match_names(samples.names, list(values))

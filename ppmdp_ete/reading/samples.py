@@ -1,5 +1,7 @@
 """The samples of a tumour, gathered from its variant files."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -7,7 +9,10 @@ from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.reading.account import Notes, counted, listed
 from ppmdp_ete.reading.choices import Choices
 from ppmdp_ete.reading.input_file import InputFile
+from ppmdp_ete.reading.names import run_name
 from ppmdp_ete.reading.variants import Variants
+
+_KIND_OF_VARIANT = re.compile(r"[._-]?(?<![a-z])(snvs?|snps?|indels?|mnvs?)(?![a-z])", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -32,12 +37,17 @@ def labelled(file: InputFile, samples: Iterable[str]) -> dict[str, str]:
 
 
 def gather_samples(sources: Sequence[Variants], choices: Choices, notes: Notes) -> Samples:
+    """The samples of all files, and the user's choice among them."""
+    _join_split_files(sources)
+    _check_one_caller_each(sources)
     names: dict[str, list[str]] = {}
     first_source: dict[str, Variants] = {}
     in_several: dict[str, None] = {}
     for source in sources:
         for own, sample in labelled(source._file, source._samples).items():
             names.setdefault(sample, [sample]).extend([own, source._other_names.get(own, own)])
+            if len(source._samples) == 1 and "_vs_" in source._file.stem:
+                names[sample].append(source._file.stem)
             if (first := first_source.setdefault(sample, source)) is not source:
                 if source._named_by_file and source._file.label is None:
                     raise source._file.error(
@@ -51,6 +61,42 @@ def gather_samples(sources: Sequence[Variants], choices: Choices, notes: Notes) 
     if left := [sample for sample in names if sample not in chosen]:
         notes.assume(f"{counted(len(left), 'sample')} left out by --tumour or --normal: {listed(left)}")
     return Samples(chosen, names)
+
+
+def _join_split_files(sources: Sequence[Variants]) -> None:
+    """Give one name to files that name no sample, and whose own names differ only as `x.snvs` and `x.indels` do."""
+    parts: dict[str, list[InputFile]] = {}
+    for source in sources:
+        if source._named_by_file and source._file.label is None:
+            parts.setdefault(_KIND_OF_VARIANT.sub("", source._file.stem).strip("._-"), []).append(source._file)
+    prefixes = Counter(name.partition(".")[0] for name in parts)
+    for name, files in parts.items():
+        if len(files) > 1 and len({file.stem for file in files}) == len(files):
+            prefix = name.partition(".")[0]
+            for file in files:
+                file.label = (prefix if prefixes[prefix] == 1 else name) or files[0].stem
+    for source in sources:
+        has_only_others = source._roles and len(source._roles) == len(source._characters)
+        if len(sources) > 1 and has_only_others and source._named_by_file and source._file.label is None:
+            raise source._file.error(
+                "it holds no SNVs and does not name its sample, so it would make a sample of its own",
+                remedy="Give it the name of the sample that it belongs to, with NAME=FILE",
+            )
+
+
+def _check_one_caller_each(sources: Sequence[Variants]) -> None:
+    first: dict[str, tuple[str, InputFile]] = {}
+    for source in sources:
+        file = source._file
+        if len(source._samples) == 1 and "_vs_" in file.stem.partition(".")[0]:
+            sample = file.label or next(iter(source._samples))
+            earlier, other = first.setdefault(run_name(file.stem), (sample, file))
+            is_nameless = any(name == one.stem for name, one in ((sample, file), (earlier, other)))
+            if earlier != sample and is_nameless:
+                raise file.error(
+                    f"it and {other.path} look like two callers' view of one sample",
+                    remedy="Keep one, or name the sample of each with NAME=FILE",
+                )
 
 
 def _choose(names: dict[str, list[str]], choices: Choices) -> tuple[str, ...]:

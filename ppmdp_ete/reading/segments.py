@@ -1,19 +1,23 @@
 """Building the segments of a tumour from the mixtures of their samples."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete.model.observations import CallKind, CopyState, Segment
 from ppmdp_ete.reading.account import Notes, counted, listed
 from ppmdp_ete.reading.choices import Choices
-from ppmdp_ete.reading.genome import NUMBERED, Region, may_be_human
-from ppmdp_ete.reading.mixture import DIPLOID, HAPLOID, NEGLIGIBLE, WORTH_TELLING, Mixture
+from ppmdp_ete.reading.genome import Region
+from ppmdp_ete.reading.karyotype import Karyotype
+from ppmdp_ete.reading.merging import Merged
+from ppmdp_ete.reading.mixture import DIPLOID, NEGLIGIBLE, WORTH_TELLING, Mixture
 from ppmdp_ete.reading.names import unused_name
 
 ALL_NORMAL = Mixture(())
 SKIPPED = -1
+LEFT_OUT = -2
 POOLED = ("diploid", "haploid")
 
 
@@ -32,10 +36,12 @@ class SegmentBuilder:
         file_purity: Mapping[str, float],
         user_purity: Mapping[str, float],
         user_error: float | None,
+        karyotype: Karyotype,
         choices: Choices,
         notes: Notes,
     ) -> None:
         self.segments: list[Segment] = []
+        self.karyotype = karyotype
         self.choices = choices
         self.notes = notes
         self._samples = samples
@@ -56,7 +62,7 @@ class SegmentBuilder:
         error = 0.0 if len(states) == 1 else error if self._user_error is None else self._user_error
         name = unused_name(name, self._indices)
         self._indices[name] = len(self.segments)
-        totals_only = any(mixture.totals_only for mixture in mixtures)
+        totals_only = normal == DIPLOID and any(mixture.totals_only for mixture in mixtures)
         self.segments.append(Segment(name, states, proportions, error, region, _common_kind(mixtures), totals_only))
         return self._indices[name]
 
@@ -67,31 +73,24 @@ class SegmentBuilder:
             self._plain[normal] = self.add(name, [ALL_NORMAL] * len(self._samples), normal, 0.0)
         return self._plain[normal]
 
-    def sex_chromosomes(self, of_variants: Collection[str], of_calls: Collection[str] = ()) -> Mapping[str, str]:
-        """X and Y by their numbers, if the calls or the user's word for the sex suggest that 23 and 24 are those."""
-        chromosomes = {*of_variants, *of_calls}
-        is_suggested = self.choices.sex or (of_calls and not chromosomes.isdisjoint(NUMBERED.values()))
-        if not is_suggested or not may_be_human(chromosomes):
-            return {}
-        if any(number in of_variants for number in NUMBERED):
-            self.notes.assume("chromosomes 23 and 24 were taken as X and Y")
-        return NUMBERED
-
-    def normal_state(self, mixtures: Sequence[Mixture], chromosome: str | None) -> CopyState:
-        """The normal state that a file gives, or else that of the chromosome."""
-        if stated := [mixture.normal for mixture in mixtures if mixture.normal]:
-            return stated[0]
-        if chromosome == "X" and self.choices.sex is None:
-            self.notes.assume("normal cells were given two copies of X; for a man, give --sex male")
-        return HAPLOID if chromosome and self.choices.is_haploid(chromosome) else DIPLOID
+    def unassigned(self, merged: Merged) -> Ints:
+        """For each row `SKIPPED` until it is given a segment, or `LEFT_OUT`, and counted, if its chromosome is."""
+        segment_of = np.full(len(merged.characters), SKIPPED)
+        karyotype = self.karyotype
+        reasons = {key: why for name, why in karyotype.left_out.items() for key in karyotype.spellings(name) if why}
+        for row, position in enumerate(merged.positions):
+            if position and position[0] in reasons and row not in merged.measurements:
+                segment_of[row] = LEFT_OUT
+                self.notes.skip(reasons[position[0]])
+        return segment_of
 
     def shares(self, mixture: Mixture, column: int, normal: CopyState) -> dict[CopyState, float]:
         """The share of all cells in each copy state that has any."""
-        changed = any(state != normal for state, _ in mixture.shares)
-        if not changed:
+        given = mixture.shares if normal == DIPLOID else mixture._shares_given(normal)
+        if not given or given[0][0] == given[-1][0] == normal:
             return {normal: 1.0}
         scale = self._purity(mixture, self._samples[column]) if mixture.of_tumour_cells else 1.0
-        shares = {state: share * scale for state, share in mixture.shares if scale}
+        shares = dict(given) if scale == 1 else {state: share * scale for state, share in given if scale}
         if (rest := 1 - math.fsum(shares.values())) > 2 * NEGLIGIBLE:
             shares[normal] = shares.get(normal, 0.0) + rest
         return shares

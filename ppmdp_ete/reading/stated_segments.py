@@ -8,44 +8,35 @@ import numpy as np
 from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete.model.observations import CopyState
 from ppmdp_ete.reading.account import counted
-from ppmdp_ete.reading.genome import Region, position_of, region_of
+from ppmdp_ete.reading.genome import Position, Region, region_of
+from ppmdp_ete.reading.karyotype import has_both_alleles
 from ppmdp_ete.reading.merging import Merged
 from ppmdp_ete.reading.mixture import WORTH_TELLING, Mixture
-from ppmdp_ete.reading.segments import ALL_NORMAL, POOLED, SKIPPED, SegmentBuilder
+from ppmdp_ete.reading.segments import ALL_NORMAL, LEFT_OUT, POOLED, SKIPPED, SegmentBuilder
 
 
 def stated_segments(merged: Merged, builder: SegmentBuilder) -> Ints:
     """The segment of each character, or `SKIPPED`."""
-    segment_of = np.full(len(merged.characters), SKIPPED)
+    segment_of = builder.unassigned(merged)
     names = _neighbour_groups(merged, builder)
     names |= {row: traits.segment for row, traits in merged.traits.items() if traits.segment}
     groups: dict[Hashable, list[int]] = {}
-    for row in range(len(merged.characters)):
+    for row in np.flatnonzero(segment_of == SKIPPED).tolist():
         groups.setdefault(names.get(row, row), []).append(row)
-    chromosomes = _chromosomes(merged, builder)
     for name, rows in groups.items():
-        segment_of[rows] = _segment(
-            merged, builder, rows, name if isinstance(name, str) else None, chromosomes[rows[0]]
-        )
+        segment_of[rows] = _segment(merged, builder, rows, name if isinstance(name, str) else None)
     stating = (rows for rows in groups.values() if any(row in merged.mixtures for row in rows))
-    covered = {row for rows in stating for row in rows} | merged.measurements.keys()
-    if lacking := merged.proper - len(covered - merged.roles.keys()):
-        which = "" if lacking == merged.proper else f" for {counted(lacking, 'character')}"
+    covered = ({row for rows in stating for row in rows} | merged.measurements.keys()) - merged.roles.keys()
+    if lacking := int((segment_of[: merged.proper] != LEFT_OUT).sum()) - len(covered):
+        which = "" if not covered else f" for {counted(lacking, 'character')}"
         builder.notes.assume(f"no copy numbers were given{which}, so the normal ones are assumed")
     return segment_of
 
 
-def _chromosomes(merged: Merged, builder: SegmentBuilder) -> list[str]:
-    """Each character's chromosome, or "" if its name holds none."""
-    keys = [position[0] if position else "" for position in map(position_of, merged.characters)]
-    renamed = builder.sex_chromosomes(set(keys))
-    return [renamed.get(key, key) for key in keys]
-
-
-def _segment(merged: Merged, builder: SegmentBuilder, rows: list[int], name: str | None, chromosome: str) -> int:
+def _segment(merged: Merged, builder: SegmentBuilder, rows: list[int], name: str | None) -> int:
     stated = [mixture for row in rows for mixture in merged.mixtures.get(row, {}).values()]
-    normal = merged.traits_of(rows[0]).normal or _normal_state(builder, stated, chromosome)
-    changed = any(state != normal for mixture in stated for state, _ in mixture.shares)
+    normal = merged.traits_of(rows[0]).normal or _normal_state(builder, stated, merged.positions[rows[0]])
+    changed = any(mixture._differs_from(normal) for mixture in stated)
     if not changed and name is None:
         return builder.plain(normal)
     found = [_common_mixture(merged, builder, rows, column, normal) for column in range(len(merged.samples))]
@@ -61,22 +52,30 @@ def _segment(merged: Merged, builder: SegmentBuilder, rows: list[int], name: str
     errors = [merged.source(row).error if (own := merged.traits_of(row).error) is None else own for row in rows]
     mixtures = [mixture or ALL_NORMAL for mixture in found]
     region = None if name in POOLED else (name and region_of(name)) or _span(merged, rows)
-    return builder.add(name or merged.characters[rows[0]], mixtures, normal, max(errors), region)
+    if name is None:
+        # The name must hold the region where the character's does not, for the native table to keep it.
+        name = (
+            "{}:{}-{}".format(*region) if region and merged.traits_of(rows[0]).position else merged.characters[rows[0]]
+        )
+    if region:
+        region = builder.karyotype.renamed.get(region[0], region[0]), *region[1:]
+    return builder.add(name, mixtures, normal, max(errors), region)
 
 
 def _span(merged: Merged, rows: Sequence[int]) -> Region | None:
     """From the first to the last character, if all have a position on one chromosome."""
-    characters = [merged.characters[row] for row in rows]
-    positions = sorted(filter(None, map(position_of, characters)))
-    if len(positions) < len(characters) or positions[0][0] != positions[-1][0]:
+    positions = sorted(position for row in rows if (position := merged.positions[row]))
+    if len(positions) < len(rows) or positions[0][0] != positions[-1][0]:
         return None
     return *positions[0], positions[-1][1]
 
 
-def _normal_state(builder: SegmentBuilder, stated: Sequence[Mixture], chromosome: str) -> CopyState:
-    # A stated mixture already holds the normal cells, so only the user's word can make them haploid.
-    may_be_haploid = builder.choices.sex == "male" and not any(y for mixture in stated for (_, y), _ in mixture.shares)
-    return builder.normal_state(stated, chromosome if may_be_haploid or not stated else None)
+def _normal_state(builder: SegmentBuilder, stated: Sequence[Mixture], position: Position | None) -> CopyState:
+    karyotype = builder.karyotype
+    # A stated mixture may already hold the normal cells, so it is haploid only in a man, and if it has one allele.
+    if position is None or (stated and (karyotype.sex != "male" or any(map(has_both_alleles, stated)))):
+        return karyotype.normal_state(stated, None)
+    return karyotype.normal_state(stated, (karyotype.renamed.get(position[0], position[0]), position[1], position[1]))
 
 
 def _common_mixture(
@@ -105,14 +104,14 @@ def _neighbour_groups(merged: Merged, builder: SegmentBuilder) -> dict[int, str]
         for row, mixtures in merged.mixtures.items()
         if len(mixtures) == len(merged.samples)
         and merged.source(row)._join_neighbours
-        and (position := position_of(merged.characters[row]))
+        and (position := merged.positions[row])
     )
     names: dict[int, str] = {}
     runs = groupby(placed, lambda item: (item[0][0], merged.traits_of(item[1]).normal, merged.mixtures[item[1]]))
     for (chromosome, normal, mixtures), members in runs:
         run = list(members)
-        normal = normal or builder.normal_state(list(mixtures.values()), None)
-        if len(run) > 1 and any(state != normal for mixture in mixtures.values() for state, _ in mixture.shares):
+        normal = normal or _normal_state(builder, list(mixtures.values()), run[0][0])
+        if len(run) > 1 and any(mixture._differs_from(normal) for mixture in mixtures.values()):
             name = f"{chromosome}:{run[0][0][1]}-{run[-1][0][1]}"
             if run[0][0] != run[-1][0]:
                 names |= {row: name for _, row in run}

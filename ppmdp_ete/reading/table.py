@@ -14,7 +14,8 @@ from ppmdp_ete.reading.text import TextFile, quoted
 MAX_LINES_IN_CELL = 50
 MAX_HEADER_LENGTH = 100_000
 
-_PUNCTUATION = re.compile(r"[\s_.#-]+")
+_PUNCTUATION = re.compile(r"[\s_.#()-]+")
+_NUMBER_LIKE = re.compile(r"[-+\d.,%eE ]*")
 
 
 @lru_cache(maxsize=4096)
@@ -30,6 +31,7 @@ class Header:
     line: int
     separator: str
     keys: tuple[str, ...]
+    names: tuple[str, ...] = ()
 
     def find(self, column: str) -> int | None:
         """The place of the first of the names in `a|b|c` that is present."""
@@ -41,7 +43,7 @@ class Header:
 
 def possible_headers(lines: Sequence[tuple[int, str]]) -> list[Header]:
     return [
-        Header(number, separator, tuple(map(column_key, cells.split_alone(line, separator))))
+        Header(number, separator, tuple(map(column_key, names := cells.split_alone(line, separator))), tuple(names))
         for number, line in lines
         if len(line) < MAX_HEADER_LENGTH
         for separator in cells.SEPARATORS
@@ -49,8 +51,24 @@ def possible_headers(lines: Sequence[tuple[int, str]]) -> list[Header]:
     ]
 
 
+def likeliest_header(headers: Sequence[Header]) -> Header | None:
+    """The line and separator that give the most different names, among separators that the last line has too."""
+    in_body = {header.separator for header in headers if header.line == headers[-1].line}
+    in_body = in_body - {cells.WHITE_SPACE} or in_body
+
+    def words(header: Header) -> int:
+        return len({name for name in header.names if not _NUMBER_LIKE.fullmatch(name)})
+
+    best = max((header for header in headers if header.separator in in_body), key=words, default=None)
+    return best if best and 2 * words(best) > len(best.names) else None
+
+
 class Table:
-    """The rows under a header. `column in table` tells whether an optional column is there."""
+    """The rows under a header. Iterating gives each `Row`, and `column in table` tells whether a column is there.
+
+    Raises:
+        InputError: While iterating, for a row with too few or too many cells.
+    """
 
     def __init__(
         self,
@@ -86,6 +104,9 @@ class Table:
                 shift = int(self._row_names and len(row) == width + 1 and bool(row[-1]))
             if shift:
                 del row[0]
+            if len(row) == width:
+                yield Row(self, row)
+                continue
             if len(row) > width and any(row[width:]):
                 raise self._file.error(
                     f"the row has {len(row)} cells and the header {width}",
@@ -113,7 +134,9 @@ class Table:
             if line.startswith(("#", '"#')):
                 if self._is_commented_row(line, names):
                     file.skip("rows commented out with #")
-            elif (row := self._split(line, lines))[0] != names[0] or row[: len(names)] != names:
+                continue
+            row = self._split(line, lines) if '"' in line else cells.split(line, header.separator)
+            if row[0] != names[0] or row[: len(names)] != names:
                 yield row
 
     def _is_commented_row(self, line: str, names: list[str]) -> bool:
@@ -137,27 +160,34 @@ class Table:
 class Row:
     """One row of a table. Columns go by the first of their names, and a bad value raises an error with its line."""
 
-    __slots__ = ("_cells", "_table")
+    __slots__ = ("_cells", "_places", "_table")
 
     def __init__(self, table: Table, row: list[str]) -> None:
         self._table = table
+        self._places = table._places
         self._cells = row
 
     def has(self, column: str) -> bool:
         """Whether the column is there and holds more than a mark for a missing value, such as `NA`."""
-        return self._cell(column).lower() not in cells.MISSING
+        place = self._places.get(column)
+        return place is not None and self._cells[place].lower() not in cells.MISSING
 
     def text(self, column: str) -> str:
         """The text of a cell that must be filled."""
-        if not (cell := self._cell(column)):
+        place = self._places.get(column)
+        if place is None or not (cell := self._cells[place]):
             raise self._table._file.error(f"{column} is empty", remedy="Fill it in, or remove the row")
-        return cell_text(cell)
+        return cell_text(cell) if cell[0] == "'" else cell
 
     def get(self, column: str) -> str:
         """The text of an optional cell, or "" if it is missing."""
-        return self.text(column) if self.has(column) else ""
+        place = self._places.get(column)
+        if place is None or (cell := self._cells[place]).lower() in cells.MISSING:
+            return ""
+        return cell_text(cell) if cell[0] == "'" else cell
 
     def number(self, column: str) -> float:
+        """A finite number."""
         return self._table._file.number(self._cell(column), column)
 
     def fraction(self, column: str) -> float:
@@ -166,11 +196,17 @@ class Row:
 
     def count(self, column: str) -> int:
         """A whole number from 0."""
-        cell = self._cell(column)
+        place = self._places.get(column)
+        cell = "" if place is None else self._cells[place]
         if cell.isdecimal() and len(cell) <= cells.COUNT_DIGITS:
             return int(cell)
         return self._table._file._written_count(cell, column, self._table._header.separator)
 
+    def texts(self, columns: Sequence[str]) -> tuple[str, ...]:
+        """Several cells as they are written, with "" for an absent column: a quick key for rows that say the same."""
+        row, places = self._cells, self._places
+        return tuple([row[places[column]] if column in places else "" for column in columns])
+
     def _cell(self, column: str) -> str:
-        place = self._table._places.get(column)
+        place = self._places.get(column)
         return "" if place is None else self._cells[place]

@@ -1,5 +1,7 @@
 """The lines of a text file, and errors that say where in it they arose."""
 
+import codecs
+import hashlib
 import io
 import json
 import re
@@ -8,16 +10,18 @@ from collections.abc import Iterator
 from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.reading import cells
-from ppmdp_ete.reading.account import Notes
-from ppmdp_ete.reading.decoding import READ_ERRORS, as_text, as_western_text, is_undecoded
+from ppmdp_ete.reading.account import WARNING, Notes, listed
+from ppmdp_ete.reading.decoding import GZIP_MARK, READ_ERRORS, WORKBOOK_MARKS, as_text, as_western_text, is_undecoded
+from ppmdp_ete.reading.workbook import sheets_of
 
 HEAD_LINES = 100
 MAX_LINE = 2**25
 QUOTED_LENGTH = 60
+META_LINES = ("##", '"##', "@HD\t", "@SQ\t", "@RG\t", "@PG\t")
 
 _FILLED = re.compile(r'[^\s,;"\x1a]')
 _INVISIBLE = re.compile("[\ufeff\u200b]")
@@ -34,9 +38,13 @@ class TextFile:
     Attributes:
         path: Where it is.
         line: The number of the line being read, or None. Errors name it.
+        is_unfinished: Whether the line being read is the last one and has no line end.
     """
 
-    def __init__(self, path: Path, notes: Notes, encoding: str | None) -> None:
+    def __init__(self, path: Path, notes: Notes, encoding: str | None, content: bytes | None = None) -> None:
+        self.is_unfinished = False
+        self._content = content
+        self._sheet: str | None = None
         self.path = path
         self.line: int | None = None
         self._notes = notes
@@ -48,16 +56,20 @@ class TextFile:
         return tuple(line for _, line in self._numbered_head)
 
     def lines(self) -> Iterator[str]:
-        """Each line that is not blank, without its line end."""
-        self._notes.files[str(self.path)] = None
+        """Each line that is not blank, without its line end.
+
+        Raises:
+            InputError: The file cannot be opened, unpacked or decoded, or was cut short.
+        """
+        self._notes.files[str(self.path)] = self._checksum
         for number, line in self._numbered_lines():
             self.line = number
             yield line
         self.line = None
 
     def json(self) -> dict[str, Any]:
-        """The JSON object that the file holds."""
-        self._notes.files[str(self.path)] = None
+        """The JSON object that the file holds. Anything else raises an `InputError`."""
+        self._notes.files[str(self.path)] = self._checksum
         numbered = list(self._numbered_lines(keep_blank=True))
         try:
             content = json.loads("\n".join(line for _, line in numbered))
@@ -73,21 +85,21 @@ class TextFile:
         return cells.split_alone(line, cells.separator_of(like or line))
 
     def number(self, text: str, what: str) -> float:
-        """Read a finite number. `what` names it in the error."""
+        """Read a finite number, or raise an `InputError` that names `what`."""
         try:
             return cells.parse_number(text)
         except ValueError as error:
             raise self._bad_value(text, what, error, "Write a number such as 0.25") from None
 
     def fraction(self, text: str, what: str) -> float:
-        """Read a number from 0 to 1."""
+        """Read a number from 0 to 1, or raise an `InputError` that names `what`."""
         value = self.number(text, what)
         if not 0 <= value <= 1:
             raise self.error(f"{what} is {text}", remedy="It must be from 0 to 1")
         return value
 
     def count(self, text: str, what: str) -> int:
-        """Read a whole number from 0."""
+        """Read a whole number from 0, or raise an `InputError` that names `what`."""
         if text.isdecimal() and len(text) <= cells.COUNT_DIGITS:
             return int(text)
         return self._written_count(text, what, "\t")
@@ -97,12 +109,16 @@ class TextFile:
         return InputError(cause, path=self.path, line=self.line, remedy=remedy)
 
     def skip(self, reason: str) -> None:
-        """Count a record that is left out."""
+        """Count a record that is left out. The account gives the number for each `reason`."""
         self._notes.skip(reason)
 
     def assume(self, assumption: str) -> None:
         """Tell the user of an assumption. Equal ones are told once."""
         self._notes.assume(assumption)
+
+    def warn(self, warning: str) -> None:
+        """Tell the user that the result may be wrong. Warnings come last in the account, and name this file."""
+        self._notes.assume(f"{WARNING}{self.path}: {warning}")
 
     def _written_count(self, text: str, what: str, separator: str) -> int:
         try:
@@ -115,18 +131,44 @@ class TextFile:
 
     @cached_property
     def _numbered_head(self) -> list[tuple[int, str]]:
-        return list(islice((item for item in self._numbered_lines() if not item[1].startswith("##")), HEAD_LINES))
+        return list(islice((item for item in self._numbered_lines() if not item[1].startswith(META_LINES)), HEAD_LINES))
+
+    def _stored(self) -> IO[bytes]:
+        if self._content is None and not self.path.is_file():
+            # A pipe can be read only once, and both detection and reading start from the top.
+            with self.path.open("rb") as pipe:
+                start = pipe.read(MAX_LINE)
+                if not start.startswith((*WORKBOOK_MARKS, GZIP_MARK)):
+                    as_text(io.BytesIO(start), self._encoding)
+                self._content = start + pipe.read()
+        return self.path.open("rb") if self._content is None else io.BytesIO(self._content)
+
+    def _checksum(self) -> str:
+        with self._stored() as stream:
+            return hashlib.file_digest(cast(io.BufferedReader, stream), "sha256").hexdigest()
 
     @cached_property
-    def _piped(self) -> bytes:
-        # A pipe can be read only once, and both detection and reading start from the top.
-        with self.path.open("rb") as pipe:
-            start = pipe.read(MAX_LINE)
-            as_text(io.BytesIO(start), self._encoding)
-            return start + pipe.read()
+    def _sheets(self) -> dict[str, bytes] | None:
+        """The sheets, if this is a workbook."""
+        try:
+            with self._stored() as stream:
+                start = stream.read(4)
+                return sheets_of(start + stream.read()) if start in WORKBOOK_MARKS else None
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror or error}", path=self.path) from None
 
     def _open(self) -> IO[bytes]:
-        return self.path.open("rb") if self.path.is_file() else io.BytesIO(self._piped)
+        if (sheets := self._sheets) is None:
+            return self._stored()
+        if self._sheet is None and len(sheets) <= 1:
+            return io.BytesIO(codecs.BOM_UTF8 + next(iter(sheets.values()), b""))
+        if self._sheet not in sheets:
+            raise InputError(
+                f"the workbook has these sheets: {listed(sheets)}",
+                path=self.path,
+                remedy=f"Name one, as in '{self.path.name}#{next(iter(sheets), 'Sheet1')}'",
+            )
+        return io.BytesIO(codecs.BOM_UTF8 + sheets[self._sheet])
 
     def _numbered_lines(self, keep_blank: bool = False) -> Iterator[tuple[int, str]]:
         number = 0
@@ -138,6 +180,7 @@ class TextFile:
                     if not line.isascii():
                         line = self._repaired(line, number)
                     if keep_blank or _FILLED.search(line):
+                        self.is_unfinished = line[-1:] != "\n"
                         yield number, line.rstrip("\n")
         except READ_ERRORS as error:
             place = f" past line {number}" if number else ""

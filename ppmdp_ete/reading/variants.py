@@ -11,6 +11,7 @@ import numpy as np
 
 from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete.model.observations import IMPACTS, CopyState
+from ppmdp_ete.reading.genome import Position, chromosome_key
 from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.mixture import Mixture
 from ppmdp_ete.reading.text import quoted
@@ -20,18 +21,31 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 Role = Literal["non-snv", "segment"]
 
 
+ANNOTATION_FIELDS = 3
+SEVERITY = {impact: rank for rank, impact in enumerate((*IMPACTS, ""))}
+
+
 @dataclass(slots=True)
 class Traits:
     """What a file says of a character apart from its samples. Empty or None is unknown."""
 
     gene: str = ""
+    impact: str = ""
+    protein_change: str = ""
     segment: str = ""
     cluster: str = ""
     identifier: str = ""
     normal: CopyState | None = None
     error: float | None = None
-    impact: str = ""
-    protein_change: str = ""
+    position: Position | None = None
+
+    def annotate(self, gene: str, impact: str, protein_change: str) -> None:
+        """Keep the most severe annotation, and of equal ones the first."""
+        if SEVERITY[impact] < SEVERITY[self.impact] and (gene or not self.gene):
+            self.gene, self.impact, self.protein_change = gene, impact, protein_change
+        elif not self.gene or gene in ("", self.gene):
+            self.gene, self.impact = self.gene or gene, self.impact or impact
+            self.protein_change = self.protein_change or protein_change
 
 
 class Variants:
@@ -45,13 +59,16 @@ class Variants:
 
     Attributes:
         purity: The purity of each sample for which the file gives one.
+        sex: `male` or `female`, for each sample for which the file shows it.
     """
 
     def __init__(
         self, file: InputFile, *, error: float = 0.0, join_neighbours: bool = False, allow_repeats: bool = False
     ) -> None:
         self.purity: dict[str, float] = {}
+        self.sex: dict[str, str] = {}
         self.error = error
+        self._patients: dict[str, str] = {}
         self._file = file
         self._join_neighbours = join_neighbours
         self._allow_repeats = allow_repeats
@@ -68,12 +85,29 @@ class Variants:
         self._mixtures: dict[int, Mixture] = {}
         self._measurements: dict[int, dict[str, float]] = {}
 
-    def add_sample(self, name: str | None = None, *, also: str | None = None) -> str:
-        """Declare a sample ahead of its data, to fix the order or to give a second name. None names it by the file."""
+    def add_sample(self, name: str | None = None, *, also: str | None = None, patient: str = "") -> str:
+        """Declare a sample ahead of its data, which fixes the order of the samples.
+
+        Args:
+            name: Its name. With None it is named after the file.
+            also: A second name by which options and other files may call it.
+            patient: Whose it is. Samples of several patients are not read as one tumour.
+
+        Returns:
+            The name under which to add its data.
+
+        Raises:
+            InputError: The name is empty or not printable, or the sample was given to another patient before.
+        """
         if name is None:
             name, self._named_by_file = self._file.stem, True
         if also:
             self._other_names[name] = also
+        if patient and (earlier := self._patients.setdefault(name, patient)) != patient:
+            raise self._file.error(
+                f"the sample {name} is of patient {patient} here and of {earlier} on an earlier line",
+                remedy="Give the samples of different patients different names",
+            )
         self._index(self._samples, name)
         return name
 
@@ -88,7 +122,20 @@ class Variants:
         mixture: Mixture | None = None,
         measurements: Mapping[str, float] | None = None,
     ) -> None:
-        """Add a character's data in one sample: reference and variant `counts`, a VAF `interval`, or `measurements`."""
+        """Add a character's data in one sample.
+
+        Args:
+            character: Its name, best `CHROM:POS:REF>ALT`.
+            sample: The sample's name.
+            counts: Reference and variant reads. Two zeros are no information.
+            interval: The ends of a VAF interval, which is used in place of the counts.
+            vaf: The observed VAF that goes with the interval.
+            mixture: The copy states at its locus.
+            measurements: Numbers by name, for a model with states of its own.
+
+        Raises:
+            InputError: A name is not printable, or a number is out of its range.
+        """
         cell = len(self._ref)
         if interval is not None:
             self._intervals[cell] = self._checked_interval(*interval, vaf)
@@ -98,10 +145,21 @@ class Variants:
             if not all(map(math.isfinite, measurements.values())):
                 raise self._file.error(f"a measurement of {character} is not a finite number")
             self._measurements[cell] = {name: float(value) for name, value in measurements.items()}
-        self.add_counts(character, (sample,), counts[:1], counts[1:])
+        known = self._samples.get(sample)
+        if known is None or len(counts) != 2 or min(counts) < 0:
+            self.add_counts(character, (sample,), counts[:1], counts[1:])
+            return
+        self._records.fromlist([self._index(self._characters, character), self._file.line or 0, 1])
+        self._sample.append(known)
+        self._ref.append(counts[0])
+        self._alt.append(counts[1])
 
     def add_counts(self, character: str, samples: Sequence[str], ref: Sequence[int], alt: Sequence[int]) -> None:
-        """Add a character's reference and variant reads in several samples at once."""
+        """Add a character's reference and variant reads in several samples at once.
+
+        Raises:
+            InputError: The three sequences differ in length, or a count is negative.
+        """
         if not len(samples) == len(ref) == len(alt) or min(ref) < 0 or min(alt) < 0:
             raise self._file.error("each sample needs a reference and a variant count, neither of them negative")
         try:
@@ -124,17 +182,41 @@ class Variants:
         error: float | None = None,
         impact: str = "",
         protein_change: str = "",
+        position: tuple[str, int] | None = None,
     ) -> None:
-        """Say more of a character. `identifier` is what a segments or clusters file may call it."""
-        given = {"segment": segment, "cluster": cluster, "identifier": identifier, "normal": normal, "error": error}
+        """Say what holds for a character in all samples. An argument that is left out is unknown.
+
+        Args:
+            character: Its name.
+            gene: Its gene. Of several annotations, the one with the highest `impact` is kept.
+            segment: The name of the segment whose copy-number events it shares.
+            cluster: The name of its cluster.
+            identifier: What a segments or clusters file may call it.
+            normal: The state of normal cells at its locus.
+            error: How far its copy-state proportions may be from the truth.
+            impact: HIGH, MODERATE, LOW or MODIFIER.
+            protein_change: Such as `p.R175H`.
+            position: Its chromosome and position from 1, if its name does not hold them.
+
+        Raises:
+            InputError: It contradicts what was said of the character before.
+        """
         traits = self._traits.get(character) or self._traits.setdefault(character, Traits())
-        if impact and (impact := impact.upper()) not in IMPACTS:
+        if (impact := impact.upper()) not in SEVERITY:
             self._file.assume(f"impacts other than {', '.join(IMPACTS)} were not read")
             impact = ""
-        if not traits.gene:
-            traits.gene = gene
-        if gene in ("", traits.gene):
-            traits.impact, traits.protein_change = traits.impact or impact, traits.protein_change or protein_change
+        if gene or impact or protein_change:
+            traits.annotate(gene, impact, protein_change)
+        if not (segment or cluster or identifier or normal or position) and error is None:
+            return
+        given: dict[str, object] = {
+            "segment": segment,
+            "cluster": cluster,
+            "identifier": identifier,
+            "normal": normal,
+            "error": error,
+        }
+        given["position"] = position and (chromosome_key(position[0]), position[1])
         for trait, value in given.items():
             if value is not None and value != "":
                 if (earlier := getattr(traits, trait)) not in (None, "", value):
@@ -155,10 +237,13 @@ class Variants:
         if role not in self._file.choices.include:
             self._roles[name] = role
 
-    def _characters_and_lines(self) -> tuple[Ints, Ints]:
-        """For each cell, the index of its character and its line."""
-        character, line, cells = np.asarray(self._records).reshape(-1, 3).T
-        return np.repeat(character, cells), np.repeat(line, cells)
+    def _character_of_cells(self) -> Ints:
+        character, _, cells = np.asarray(self._records).reshape(-1, 3).T
+        return np.repeat(character, cells)
+
+    def _line_of_cells(self) -> Ints:
+        _, line, cells = np.asarray(self._records).reshape(-1, 3).T
+        return np.repeat(line, cells)
 
     def _index(self, indices: dict[str, int], name: str) -> int:
         if name not in indices:

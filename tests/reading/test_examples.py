@@ -20,6 +20,8 @@ ROUTES = {
     "pyclone_vi": ["pyclone_vi.tsv"],
     "decifer": ["decifer.tsv"],
     "pairtree+hatchet": ["pairtree.ssm", "hatchet.seg.ucn"],
+    "wide+purple": ["wide.tsv", "purple/*"],
+    "conipher": ["conipher.tsv"],
     "ancestree+hatchet": ["ancestree.txt", "hatchet.seg.ucn"],
 }
 WITHOUT_PURITY = ("maf+segments", "pyclone", "decifer")
@@ -52,6 +54,13 @@ def test_every_format_gives_the_same_data(examples, mixtures, route):
     assert list(mixtures(found).values()) == list(mixtures(expected).values())
     assert found.segment_of[4] == found.segment_of[5]
     assert found.purity_error == expected.purity_error == 0.03
+
+
+def test_the_folder_of_a_pipeline_gives_the_same_data(examples, mixtures):
+    expected, found = read(examples / "native.tsv"), read(examples / "sarek")
+    assert found.samples == tuple(f"P1_{sample}" for sample in SAMPLES)
+    assert (found.alt.tolist(), found.purity.tolist()) == (expected.alt.tolist(), expected.purity.tolist())
+    assert mixtures(found) == mixtures(expected)
 
 
 def test_every_format_gives_the_same_solutions(examples):

@@ -52,7 +52,7 @@ def test_purity_files(table, write, lines):
     "purity", [0, 80, -0.1, "nan", [0.1, 0.2, 0.3], {"C": 0.5}, "A=0.5,0.3", "A=0.5,A=0.6", "no.txt", ""]
 )
 def test_bad_purities(table, purity):
-    with pytest.raises(InputError, match="--purity"):
+    with pytest.raises(InputError, match="`purity`"):
         read(table, purity=purity)
 
 

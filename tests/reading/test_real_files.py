@@ -22,7 +22,8 @@ VCFS = [
     ("somaticsniper_raw.vcf", None, "17:63:C>G", 2, 8, 1),
     ("caveman_flagged.vcf", None, "chr16:12567488:A>G", 1, 3, 6),
     ("caveman_old_layout.vcf", None, "21:31260941:G>C", 55, 11, 1),
-    ("dragen_megsap.vcf.gz", "DNA24XXXX1A1_01", "chr1:1669907:G>C", 33, 15, 34),
+    # Ten more of its passing SNVs are mitochondrial.
+    ("dragen_megsap.vcf.gz", "DNA24XXXX1A1_01", "chr1:1669907:G>C", 33, 15, 24),
     ("freebayes_gemini.vcf", FREEBAYES_TUMOUR, "2:128046289:C>T", 52, 12, None),
 ]
 
@@ -35,7 +36,7 @@ def counts(observations, character):
 @pytest.mark.parametrize(("name", "tumour", "first", "ref", "alt", "kept"), VCFS)
 def test_vcf(data, name, tumour, first, ref, alt, kept):
     if tumour:
-        with pytest.raises(InputError, match=r"which of its samples are tumours.*--normal.*--tumour"):
+        with pytest.raises(InputError, match=r"which of its samples are tumours.*normal=.*tumour="):
             read(data / "vcf" / name)
     observations = read(data / "vcf" / name, tumour=tumour or ())
     assert observations.characters[0] == first
@@ -147,6 +148,57 @@ def test_other_copy_number_files(data, loci, mixtures):
     tiny = read(loci("1:250000", samples=["A2", "A4"]), data / "hatchet/tiny.best.seg.ucn")
     assert mixtures(tiny) == {"1:250000:C>T": {(1, 1): [1, 0.94], (2, 0): [0, 0.06]}}
     assert tiny.purity.tolist() == [0, 0.06]
+
+
+@pytest.mark.parametrize(
+    ("name", "character", "sample", "expected", "shape"),
+    [
+        ("simulated_001_01_dp_input.txt", "1:1", "simulated_001_01", (38, 42), (150, 1)),
+        ("conipher_input.tsv", "15:693:T>A", "CRUKTOY001_S2", (57, 43), (577, 5)),
+        ("ssm_data.txt", "s0", "sample1", (66023, 60732), (11, 5)),
+        ("COLO829v003T.purple.somatic.subsampled.vcf.gz", "chr1:183180:G>A", "COLO829v003T", (171, 34), (2715, 1)),
+        ("tumor_normal_rna.purple.somatic.vcf.gz", "chr1:183180:G>A", "tumor_sample", (171, 34), (2715, 1)),
+        ("sciclone_tumor.vafs", "1:101393361", "sciclone_tumor", (414, 326), (None, 1)),
+        ("pictograph_snv.csv", "chr1-57-clone1", "sample1", (33, 67), (None, 3)),
+    ],
+)
+def test_variants_of_further_callers(data, name, character, sample, expected, shape):
+    observations = read(data / "callers" / name)
+    at = observations.characters.index(character), observations.samples.index(sample)
+    assert (observations.ref[at], observations.alt[at]) == expected
+    assert observations.ref.shape == (shape[0] or len(observations.ref), shape[1])
+
+
+@pytest.mark.parametrize(
+    ("name", "region", "expected"),
+    [
+        ("p2-9_2.call.cns", ("1", 464424, 3003530), {(1, 0): 1}),
+        ("HCC2218_cnvkit-call.cns", ("1", 1278054, 2418815), {(1, 0): 1}),
+        ("HCC2218_facets_cncf.tsv", ("1", 143195910, 155585661), {(1, 1): 0.3838, (4, 2): 0.6162}),
+        ("HCC2218_purple.cnv.tsv", ("1", 1, 36946000), {(0, 0): 0.1964, (1, 0): 0.8036}),
+        ("HCC2218_titan.segs.tsv", ("1", 32127911, 121116688), {(1, 1): 0.7221, (2, 1): 0.2779}),
+        ("MutationTimeR.cn.txt", ("1", 144915332, 147959385), {(1, 1): 0.46, (2, 1): 0.54}),
+        ("COLO829v003T.purple.cnv.somatic.tsv", ("1", 1, 86871328), {(2, 0): 0.1858, (2, 1): 0.8142}),
+    ],
+)
+def test_copy_numbers_of_further_callers(data, loci, mixtures, name, region, expected):
+    observations = read(loci(f"{region[0]}:{region[1]}"), data / "callers" / name)
+    (found,) = mixtures(observations).values()
+    assert observations.segments[0].region == region
+    assert {state: share for state, (share,) in found.items()} == pytest.approx(expected, abs=1e-4)
+
+
+def test_log_ratios_are_refused_as_such(data, loci):
+    for name in ("callers/data_cna_hg19.seg", "theta/nv3.cns"):
+        with pytest.raises(InputError, match="log ratios"):
+            read(loci("1:5"), data / name)
+
+
+def test_colo829_is_a_man_who_lost_his_y(data):
+    observations = read(sorted(data.glob("callers/COLO829*")), purity=0.99)
+    assert len(observations.characters) == 2715
+    states = {segment.region[0]: segment.copy_states for segment in observations.all_segments if segment.region[1] == 1}
+    assert (states["X"], states["Y"]) == (((1, 0), (2, 0)), ((1, 0), (0, 0)))
 
 
 def test_cll077_by_the_papers_settings(data):

@@ -1,18 +1,14 @@
 """Every format as people really save it, and as accidents leave it."""
 
-import bz2
-import csv
 import gzip
-import io
-import lzma
 import random
-import re
 import shutil
 
 import numpy as np
 import pytest
 
 from ppmdp_ete import InputError, read
+from saved_forms import ANY_FILE, TABLES, damaged
 
 LUNG = {"tumour": "Lung1"}
 THETA = ["tumour.vcf", "theta/Lung1.n2.results", "theta/Lung1.snps.txt", "theta/normal.snps.txt"]
@@ -31,34 +27,6 @@ USES = {
 }
 NOT_TABLES = ("pairtree.params.json", "spruce.intervals")
 HOLD_COMMA_LISTS = ("tumour.vcf", "strelka/Lung1.vcf", "pairtree.ssm", "theta/Lung1.n2.results")
-
-
-def respelled(text, **dialect):
-    stream = io.StringIO()
-    csv.writer(stream, **dialect).writerows(line.split("\t") for line in text.splitlines())
-    return stream.getvalue()
-
-
-ANY_FILE = {
-    **{name: lambda text, name=name: text.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
-    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
-    "cr": lambda text: text.replace("\n", "\r").encode(),
-    "blank lines": lambda text: ("\n" + text.replace("\n", "\n\t\t\n\n")).encode(),
-    "trailing tabs": lambda text: text.replace("\n", "\t\t\n").encode(),
-    "no last line end": lambda text: text.rstrip().encode(),
-    "gzip": lambda text: gzip.compress(text.encode("utf-16")),
-    "bzip2": lambda text: bz2.compress(text.encode()),
-    "xz": lambda text: lzma.compress(text.encode()),
-}
-TABLES = {
-    "commas": respelled,
-    "semicolons": lambda text: respelled(text, delimiter=";"),
-    "all quoted": lambda text: respelled(text, delimiter="\t", quoting=csv.QUOTE_ALL),
-    "spaces": lambda text: text.replace("\t", "   "),
-    "padded": lambda text: text.replace("\t", " \t "),
-    "title": lambda text: "Patient seven, second run\n\n" + text,
-    "decimal commas": lambda text: respelled(re.sub(r"(?<=\d)\.(?=\d)", ",", text), delimiter=";"),
-}
 
 
 @pytest.fixture
@@ -102,7 +70,7 @@ def test_legacy_encodings(tmp_path):
     path.write_bytes("character,sample,ref,alt\na,Métastase,1,1".encode("cp1252"))
     assert (read(path).samples, "Windows-1252" in read(path).account.assumptions[0]) == (("Métastase",), True)
     path.write_bytes("character,sample,ref,alt\na,Печень,1,1".encode("cp1251"))
-    with pytest.raises(InputError, match=r"line 2.*--encoding"):
+    with pytest.raises(InputError, match=r"line 2.*encoding="):
         read(path)
     assert read(path, encoding="cp1251").samples == ("Печень",)
 
@@ -120,42 +88,6 @@ def test_files_that_are_not_text(read_as, start, message):
 def test_a_truncated_archive_is_never_taken_for_the_whole(examples, read_as):
     with pytest.raises(InputError, match="cannot be read"):
         read_as("tumour.vcf", gzip.compress((examples / "tumour.vcf").read_bytes())[:-12])
-
-
-JUNK = [
-    b"",
-    b"\t",
-    b"\n",
-    b'"',
-    b",",
-    b":",
-    b"|",
-    b"#",
-    b"-1",
-    b"0",
-    b"nan",
-    b"1e999",
-    b"9" * 30,
-    b"X",
-    b"NA",
-    b"\xff",
-    b"\0",
-]
-
-
-def damaged(original, generator):
-    lines = original.splitlines(keepends=True)
-    kind = generator.randrange(6)
-    if kind == 0:
-        return original[: generator.randrange(len(original))]
-    if kind == 1:
-        return b"".join(generator.sample(lines, len(lines)))
-    if kind == 2:
-        return b"".join(line * generator.choice([0, 1, 1, 1, 1, 2]) for line in lines)
-    pieces = re.split(rb"([\t\n,:;|])", original)
-    for _ in range(generator.choice([1, 1, 3])):
-        pieces[generator.randrange(len(pieces))] = generator.choice(JUNK)
-    return b"".join(pieces)
 
 
 @pytest.mark.filterwarnings("error")
@@ -181,6 +113,6 @@ def test_damaged_files_give_sound_results_or_clear_errors(examples, read_as, nam
 def test_japanese_text_does_not_pass_for_western(tmp_path, name):
     path = tmp_path / "table"
     path.write_text(f"character,sample,ref,alt\n{name},R,1,1\n", encoding="cp932")
-    with pytest.raises(InputError, match=r"line 2.*--encoding"):
+    with pytest.raises(InputError, match=r"line 2.*encoding="):
         read(path)
     assert read(path, encoding="cp932").characters == (name,)

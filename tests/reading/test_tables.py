@@ -185,7 +185,7 @@ def test_maf(write):
 
 def test_maf_of_a_cohort(write):
     path = write("a.maf", MAF, "1 5 C C T TCGA-AB-0001-01 10 4", "1 6 C C T TCGA-AB-0002-01 10 3")
-    with pytest.raises(InputError, match=r"several patients.*--tumour"):
+    with pytest.raises(InputError, match=r"several patients.*patient=NAME"):
         read(path)
     assert read(path, tumour="TCGA-AB-0002-01").characters == ("1:6:C>T",)
 

@@ -90,7 +90,7 @@ def test_roles_never_come_from_position(vcf, swap, tumour, normal, meta, info, o
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({}, "--normal NAME.*--tumour NAME"),
+        ({}, "normal=NAME.*tumour=NAME"),
         ({"normal": "C"}, "none of its columns"),
         ({"tumour": ["A", "C"]}, "names C"),
     ],

@@ -1,0 +1,188 @@
+"""The one reader of tables of segments. A `SegmentLayout` tells it a caller's names and conventions."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from sys import intern
+
+from ppmdp_ete.reading import CALLER_ERROR, CopyNumbers, InputFile, Row, detect_purity
+from ppmdp_formats._copy_states import States, copy_number, states_of
+from ppmdp_formats._purity_column import note_purity
+from ppmdp_formats._unread_columns import PURITY, SHARE, warn_of_unread
+from ppmdp_formats.copy_number._sex_signs import Evidence, Sign
+from ppmdp_formats.copy_number._stretches import Kind, Stretch, Stretches
+
+COLUMNS = {
+    "sample": "sample|sample_id|sample_name|Tumor_Sample_Barcode",
+    "chromosome": "chromosome|chrom|chr|seqnames|contig|chromosome_index",
+    "start": "start|startpos|loc.start|start_position|Start_Position.bp.|Start.bp|from",
+    "start0": "chromStart",
+    "end": "end|endpos|loc.end|end_position|End_Position.bp.|End.bp|chromEnd|stop|to",
+    "major": "major|major_cn|nMajor|major_copy_number|cn1|nA|A",
+    "minor": "minor|minor_cn|nMinor|minor_copy_number|lcn.em|lcn|cn2|nB|B",
+    "total": "total|tcn.em|tcn|total_cn|total_copy_number|CNt|copy_number|cn|modal_cn",
+    "fraction": "fraction|cf.em|cf|proportion|cellular_fraction",
+    "ccf": "ccf|cancer_cell_fraction|tumour_fraction|tumor_fraction",
+    "purity": "purity|tumour_content|tumor_content|cellularity",
+    "log_ratio": "log2|seg.mean|segment_mean|MEAN_LOG2_COPY_RATIO|LOG2_COPY_RATIO_POSTERIOR_50|log_ratio|logR",
+}
+"""For each role, the names that plain tables give it. `start0` counts from 0."""
+COPIES = ("major", "minor", "total")
+
+_SUBCLONE_FRACTION = re.compile(r'[\s"]*Subclone Fraction:[\s",;]+(\d[^\s";]*?)[\s",;]*', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class SegmentLayout:
+    """One caller's table.
+
+    Attributes:
+        name: What `--format` calls it.
+        description: One line for `ppmdp plugins`.
+        signature: The columns by which it is told.
+        columns: The roles whose names differ from `COLUMNS`. Beyond those, `major_share` is the major allele's share of
+            the total, `subclonal` flags the rows whose share the purity file gives, and the fields of `Evidence` serve
+            the `sex` sign.
+        kind: Its kind of call.
+        is_phased: Its two alleles are kept in their order, and not sorted.
+        ending: A pattern for what follows the sample in the file's name.
+        purity_files: What follows the sample in the name of its file of purity.
+        sex: How its calls show the sex.
+        numbers_x: It gives X the number after the last autosome.
+        missing_share: The share of the cells where a row has none. With None, such a change is no call.
+        clonal_share_is_purity: The share that most rows have is the purity.
+        harmless: Columns that are known not to matter.
+    """
+
+    name: str
+    description: str
+    signature: tuple[str, ...]
+    columns: Mapping[str, str] = field(default_factory=dict)
+    kind: Kind | None = None
+    is_phased: bool = False
+    ending: str = "$"
+    purity_files: tuple[str, ...] = ()
+    sex: Sign | None = None
+    numbers_x: bool = False
+    missing_share: float | None = None
+    clonal_share_is_purity: bool = False
+    harmless: tuple[str, ...] = ()
+
+    def sample_of(self, file: InputFile) -> str:
+        """The sample as the file's name gives it."""
+        return re.sub(f"(?:{self.ending})$", "", file.stem, count=1, flags=re.IGNORECASE) or file.stem
+
+    def roles_in(self, file: InputFile) -> tuple[tuple[str, ...], dict[str, str]]:
+        """The header, and the column of each role that it has."""
+        names = COLUMNS | dict(self.columns)
+        anchors = (*self.signature, "|".join([names["end"], file.choices.columns.get("end", "end")]))
+        header = file.header(*anchors) or file.header()
+        roles = file.find_columns(names, header)
+        # Of two columns for one purpose, the user's goes first.
+        for usual, other in (("start", "start0"), ("fraction", "ccf")):
+            if usual in roles and other in roles:
+                del roles[usual if other in file.choices.columns else other]
+        return header, roles
+
+
+def read_segments(layout: SegmentLayout, file: InputFile) -> CopyNumbers:
+    """Read a table by its layout."""
+    header, roles = layout.roles_in(file)
+    _check_copies(file, layout, header, roles)
+    start = "start0" if "start0" in roles else "start"
+    required = [roles.get(role, COLUMNS[role]) for role in ("chromosome", start, "end")]
+    is_plain = not layout.signature
+    table = file.table(*required, optional=list(roles.values()), row_names=True, note_unused=is_plain)
+    known = file.find_columns(dict(zip(layout.harmless, layout.harmless, strict=True)), header)
+    warn_of_unread(file, header, roles | known, [PURITY, SHARE])
+    is_exact = is_plain and "fraction" in roles
+    reader = _RowReader(file, layout, roles, CopyNumbers(file, error=0.0 if is_exact else CALLER_ERROR))
+    for row in table:
+        reader.add(row)
+    return reader.finish()
+
+
+def _check_copies(file: InputFile, layout: SegmentLayout, header: tuple[str, ...], roles: Mapping[str, str]) -> None:
+    if "total" in roles or ("major" in roles and "minor" in roles):
+        return
+    if "log_ratio" in roles and roles.keys().isdisjoint(COPIES):
+        raise file.error(
+            f"it holds log ratios ({roles['log_ratio']}) and no copy numbers, which also depend on purity and ploidy",
+            remedy="Give the output of a caller that fits those, such as FACETS, ASCAT, PURPLE or `cnvkit.py call`",
+        )
+    names = COLUMNS | dict(layout.columns)
+    lacking = ", ".join(names[role].partition("|")[0] or role for role in COPIES[:2] if role not in roles)
+    raise file.error(
+        f"the header has no column {lacking}; it has {', '.join(header[:30])}",
+        remedy="A table of segments needs both alleles or a total. Name them with --columns major=NAME,minor=NAME",
+    )
+
+
+class _RowReader:
+    def __init__(self, file: InputFile, layout: SegmentLayout, roles: Mapping[str, str], calls: CopyNumbers) -> None:
+        self._file, self._layout, self._roles, self._calls = file, layout, roles, calls
+        self._prefix = layout.sample_of(file)
+        self._stretches = Stretches(file, calls, layout.kind, of_tumour_cells="fraction" not in roles)
+        self._share = roles.get("fraction") or roles.get("ccf")
+        self._shares: dict[str, Counter[float]] = {}
+        self._subclonal: list[tuple[int | None, Stretch, States | None]] = []
+        self._copy_columns = [roles.get(role, "") for role in (*COPIES, "major_share")]
+        self._copies: dict[tuple[str, ...], tuple[States | None, float | None, float | None]] = {}
+        self._start = roles.get("start0") or roles["start"]
+        self._from_zero = "start0" in roles or ".bed" in map(str.lower, file.path.suffixes)
+        if self._from_zero and not layout.signature:
+            file.assume(f"the starts in {file.path} were taken to count from 0, as in BED")
+
+    def add(self, row: Row) -> None:
+        roles, layout = self._roles, self._layout
+        sample = row.text(roles["sample"]) if "sample" in roles else self._prefix
+        if "purity" in roles:
+            note_purity(self._file, self._calls.purity, row, sample, roles["purity"])
+        if (key := row.texts(self._copy_columns)) not in self._copies:
+            self._copies[key] = self._parse_copies(*map(row.get, self._copy_columns))
+        states, total, minor = self._copies[key]
+        start, end = row.count(self._start) + self._from_zero, row.count(roles["end"])
+        stretch = intern(sample), intern(row.text(roles["chromosome"])), start, end
+        share = 1.0 if not self._share else row.fraction(self._share) if row.has(self._share) else layout.missing_share
+        if layout.sex:
+            more = (row.number(roles[role]) if row.has(roles.get(role, "")) else None for role in Evidence._fields[3:])
+            self._stretches.witness(stretch, Evidence(total, minor, share, *more))
+        if layout.clonal_share_is_purity:
+            self._shares.setdefault(sample, Counter())[share or 0.0] += 1
+        if "subclonal" in roles and row.get(roles["subclonal"]).lower() in ("true", "1"):
+            self._subclonal.append((self._file.line, stretch, states))
+        else:
+            self._stretches.add(stretch, states, share)
+
+    def finish(self) -> CopyNumbers:
+        file, layout, calls = self._file, self._layout, self._calls
+        if self._subclonal:
+            self._add_subclonal()
+        self._stretches.finish(layout.sex, numbers_x=layout.numbers_x)
+        for sample, shares in self._shares.items():
+            file.assume(f"{self._share} in {file.path} was taken as a share of all cells, not of tumour cells")
+            if (top := max(shares)) and 2 * shares[top] > shares.total():
+                calls.purity.setdefault(sample, top)
+        calls.find_purity(self._prefix, layout.purity_files)
+        return calls
+
+    def _add_subclonal(self) -> None:
+        """ichorCNA only flags them, and gives their one share of the tumour cells with its parameters."""
+        file, share = self._file, None
+        if parameters := file.companion(detect_purity, self._prefix, self._layout.purity_files):
+            found = next(filter(None, map(_SUBCLONE_FRACTION.fullmatch, parameters.head)), None)
+            share = parameters.fraction(found[1], "Subclone Fraction") if found else None
+        if share is None:
+            file.assume(
+                f"the subclonal segments of {file.path} have no call without the Subclone Fraction of params.txt"
+            )
+        for file.line, stretch, states in self._subclonal:
+            self._stretches.add(stretch, states, share)
+
+    def _parse_copies(self, *cells: str) -> tuple[States | None, float | None, float | None]:
+        file = self._file
+        major, minor, total, major_share = map(copy_number, [file] * 4, cells, self._copy_columns)
+        if total is not None and major_share and major is None:
+            minor = total * max(1 - major_share, 0)
+        return states_of(file, major, minor, total, is_phased=self._layout.is_phased), total, minor

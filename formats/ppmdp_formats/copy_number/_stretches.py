@@ -1,0 +1,69 @@
+"""Collecting the rows of a copy-number file. Those with the same sample and ends are the subclones of one stretch."""
+
+from typing import Literal
+
+from ppmdp_ete.reading import CopyNumbers, InputFile, chromosome_key
+from ppmdp_formats._copy_states import State, States
+from ppmdp_formats.copy_number._sex_signs import Evidence, Sign
+
+Kind = Literal["two-state", "rounded", "mean"]
+Stretch = tuple[str, str, int, int]
+"""The sample, the chromosome, and the first and last position."""
+
+HUMAN_X, HUMAN_Y = 23, 24
+
+
+class Stretches:
+    """Fills `calls` once all rows are known.
+
+    Args:
+        calls: What to fill.
+        kind: The caller's kind of call. Decimals anywhere in the file make it `mean`.
+        of_tumour_cells: Whether the rows' shares are of tumour cells, or else of all cells.
+    """
+
+    def __init__(self, file: InputFile, calls: CopyNumbers, kind: Kind | None, *, of_tumour_cells: bool) -> None:
+        self._file, self._calls, self._kind, self._of_tumour_cells = file, calls, kind, of_tumour_cells
+        self._rows: dict[Stretch, tuple[int | None, list[tuple[State, float]], bool]] = {}
+        self._evidence: dict[str, dict[str, list[Evidence]]] = {}
+
+    def add(self, stretch: Stretch, states: States | None, share: float | None) -> None:
+        """Add a row. Without states, or without the share of the cells that have a change, it is no call."""
+        if states is None or (share is None and states.shares != (((1, 1), 1.0),)):
+            self._file.skip("copy-number segments without a call")
+            return
+        if states.is_mean:
+            self._kind = "mean"
+        shares, totals_only = states.scaled(1.0 if share is None else share), states.totals_only
+        if (earlier := self._rows.get(stretch)) is not None:
+            if shares[0] in earlier[1]:
+                path = self._file.path
+                self._file.assume(
+                    f"rows that are repeated in {path} were added up, as subclones with the same copy state"
+                )
+            shares, totals_only = earlier[1] + shares, totals_only or earlier[2]
+        self._rows[stretch] = self._file.line, shares, totals_only
+
+    def witness(self, stretch: Stretch, evidence: Evidence) -> None:
+        """Keep what a row shows of the sex, in case its chromosome is X or Y."""
+        self._evidence.setdefault(stretch[0], {}).setdefault(chromosome_key(stretch[1]), []).append(evidence)
+
+    def finish(self, sign: Sign | None = None, *, numbers_x: bool = False) -> None:
+        """Add the stretches to the calls, and the sex that the caller's `sign` shows."""
+        file, of_tumour_cells = self._file, self._of_tumour_cells
+        for stretch in list(self._rows):
+            file.line, shares, totals_only = self._rows.pop(stretch)
+            mixture = file.mixture(
+                shares, partial=True, of_tumour_cells=of_tumour_cells, kind=self._kind, totals_only=totals_only
+            )
+            self._calls.add(*stretch, mixture)
+        file.line = None
+        keys = {key for own in self._evidence.values() for key in own}
+        highest = max((int(key) for key in keys if key.isdecimal() and len(key) < 4), default=0)
+        x, y = ("X", "Y") if "X" in keys or "Y" in keys or highest > HUMAN_Y else (str(HUMAN_X), str(HUMAN_Y))
+        if numbers_x and highest and "X" not in keys:
+            self._calls.number_of_x = HUMAN_X if highest == HUMAN_Y else highest
+            x = str(self._calls.number_of_x)
+        for sample, own in self._evidence.items():
+            if sign and x in own and (sex := sign(own[x], own.get(y, []))):
+                self._calls.sex[sample] = sex

@@ -1,0 +1,57 @@
+"""Battenberg's subclones or copynumber table, of one sample or of several, with the purity from the file beside it."""
+
+import re
+from collections.abc import Iterator
+
+from ppmdp_ete import CopyNumberReader, hookimpl
+from ppmdp_ete.reading import CopyNumbers, InputFile, Row, chromosome_key, detect_purity
+
+COLUMNS = ("chr", "startpos", "endpos", "nMaj1_A", "nMin1_A", "frac1_A", "nMaj2_A", "nMin2_A", "frac2_A")
+PURITY_SUFFIXES = ("_rho_and_psi.txt", "_purity_ploidy.txt", "_cellularity_ploidy.txt")
+SAMPLE_COLUMN = "sample|sample_id|sample_name|Tumor_Sample_Barcode|tumour_name"
+
+_SUFFIX = re.compile(r"[_.](subclones|copynumber)(_extended|_chrX)?$", re.IGNORECASE)
+
+
+def detect(file: InputFile) -> bool:
+    return file.has_columns("nMaj1_A")
+
+
+def read(file: InputFile) -> CopyNumbers:
+    prefix = _SUFFIX.sub("", file.stem) or file.stem
+    calls = CopyNumbers(file, needs_purity=f"put {prefix}{PURITY_SUFFIXES[0]} beside it or among the arguments")
+    table = file.table(*COLUMNS, optional=[SAMPLE_COLUMN], row_names=True)
+    for row in table:
+        sample = row.text("sample") if "sample" in table else prefix
+        if _is_called_as_male_x(row):
+            calls.sex[sample] = "male"
+        shares = [_share(row, k) for k in (1, 2) if row.has(f"frac{k}_A") and row.number(f"frac{k}_A")]
+        if not shares or None in shares:
+            file.skip("copy-number segments without a call")
+            continue
+        mixture = file.mixture(filter(None, shares), of_tumour_cells=True, kind="two-state")
+        calls.add(sample, row.text("chr"), row.count("startpos"), row.count("endpos"), mixture)
+    calls.find_purity(prefix, PURITY_SUFFIXES)
+    return calls
+
+
+def _share(row: Row, k: int) -> tuple[tuple[int, int], float] | None:
+    columns = f"nMaj{k}_A", f"nMin{k}_A"
+    # A poor fit can give a negative copy number.
+    if not all(row.has(column) and row.number(column) >= 0 for column in columns):
+        return None
+    copies = [row.count(column) for column in columns]
+    return (max(copies), min(copies)), row.number(f"frac{k}_A")
+
+
+def _is_called_as_male_x(row: Row) -> bool:
+    # Only the routine for a man's X writes 0, and not NA, for a second state that is absent.
+    zeros = ("nMin1_A", "nMaj2_A", "nMin2_A", "frac2_A")
+    is_x = chromosome_key(row.text("chr"), numbered=True) == "X"
+    return is_x and all(row.has(column) and not row.number(column) for column in zeros)
+
+
+@hookimpl
+def ppmdp_copy_number_readers() -> Iterator[CopyNumberReader]:
+    description = "Battenberg's subclones or copynumber table, with its rho_and_psi"
+    yield CopyNumberReader("battenberg", description, detect, read, detect_purity, COLUMNS)

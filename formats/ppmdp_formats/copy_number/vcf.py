@@ -1,0 +1,98 @@
+"""Copy numbers in a VCF, as cnv_facets, DRAGEN, Canvas and ascatNgs write them."""
+
+from collections.abc import Iterator
+
+from ppmdp_ete import CopyNumberReader, hookimpl
+from ppmdp_ete.reading import CopyNumbers, InputFile, detect_purity
+from ppmdp_formats._copy_states import copy_number, states_of
+from ppmdp_formats._vcf_text import (
+    ALT,
+    CHROM,
+    FILTER,
+    FIRST_SAMPLE,
+    FORMAT,
+    POS,
+    TUMOUR_WORDS,
+    UNKNOWN,
+    Header,
+    holds_segments,
+    info_of,
+    is_vcf,
+    read_vcf,
+)
+from ppmdp_formats.copy_number import _sex_signs
+from ppmdp_formats.copy_number._sex_signs import Evidence
+from ppmdp_formats.copy_number._stretches import Stretches
+
+CALLED = ("PASS", ".", "", "NEUTRAL")
+KEYS = {
+    "major": ("MCC",),
+    "minor": ("LCN_EM", "MCN"),
+    "total": ("TCN_EM", "TCN", "CN"),
+    "markers": ("NUM_MARK",),
+    "heterozygous": ("NHET",),
+}
+HETEROGENEOUS_KEYS = KEYS | {"minor": ("MCNF",), "total": ("CNF",)}
+"""DRAGEN flags a subclonal segment with HET, and its unrounded copy numbers are then the means."""
+
+
+def detect(file: InputFile) -> bool:
+    return is_vcf(file) and holds_segments(file)
+
+
+def read(file: InputFile) -> CopyNumbers:
+    is_facets = any("TCN_EM" in line.upper() for line in file.head)
+    header, records = read_vcf(file)
+    column = _tumour_column(file, header)
+    sample = file.stem if column is None or header.columns[column].upper() in TUMOUR_WORDS else header.columns[column]
+    calls = CopyNumbers(file)
+    stretches = Stretches(file, calls, "two-state" if is_facets else "rounded", of_tumour_cells=not is_facets)
+    for record in records:
+        if record[FILTER].upper() not in CALLED and file.excludes("failed", "copy-number calls that failed a filter"):
+            continue
+        values = _values(file, record, column)
+        # With a symbolic allele POS is the base before the segment, but cnv_facets writes the first one in it.
+        start = file.count(record[POS], "POS") + (record[ALT].startswith("<") and not is_facets)
+        stretch = (sample, record[CHROM], start, file.count(values.get("END", ""), "END"))
+        keys = HETEROGENEOUS_KEYS if "HET" in values and values.get("CNF") else KEYS
+        major, minor, total, markers, heterozygous = (_number(file, values, names) for names in keys.values())
+        share = 1.0 if not is_facets else file.fraction(values["CF_EM"], "CF_EM") if values.get("CF_EM") else None
+        stretches.witness(stretch, Evidence(total, minor, share, markers, heterozygous))
+        stretches.add(stretch, states_of(file, major, minor, total), share)
+    stretches.finish(_sex_signs.facets if is_facets else None)
+    for stated in header.matches(r"(?:EstimatedTumor)?purity=(\d[\d.e-]*(?:,\d+)?)"):
+        calls.purity[sample] = file.fraction(stated[1], "the purity in its header")
+    calls.find_purity(file.stem.partition(".")[0], (".samplestatistics.txt",))
+    return calls
+
+
+def _tumour_column(file: InputFile, header: Header) -> int | None:
+    names = [name for name in header.samples if name.upper() != "NORMAL" and name not in file.choices.normal]
+    if len(names) > 1:
+        names = [name for name in names if name in (file.label, *file.choices.tumour) or name.upper() in TUMOUR_WORDS]
+    if header.samples and len(names) != 1:
+        raise file.error(
+            f"it does not say which one of its columns is the tumour: {', '.join(header.samples)}",
+            remedy="Give the file as NAME=FILE, with the name of that column",
+        )
+    return FIRST_SAMPLE + header.samples.index(names[0]) if names else None
+
+
+def _values(file: InputFile, record: list[str], column: int | None) -> dict[str, str]:
+    """INFO and the tumour's FORMAT values together, with "" for what is missing."""
+    values = info_of(record)
+    if column is not None:
+        values |= dict(zip(record[FORMAT].upper().split(":"), record[column].split(":"), strict=False))
+    if "FCF" in values:
+        raise file.error("it is Battenberg's VCF, whose subclones are not read", remedy="Give its subclones.txt")
+    return {key: "" if value.upper() in (*UNKNOWN, "NA") else value for key, value in values.items()}
+
+
+def _number(file: InputFile, values: dict[str, str], keys: tuple[str, ...]) -> float | None:
+    return next((copy_number(file, values[key], key) for key in keys if key in values), None)
+
+
+@hookimpl
+def ppmdp_copy_number_readers() -> Iterator[CopyNumberReader]:
+    description = "The copy-number VCF of cnv_facets, DRAGEN, Canvas or ascatNgs"
+    yield CopyNumberReader("copy_number_vcf", description, detect, read, detect_purity)

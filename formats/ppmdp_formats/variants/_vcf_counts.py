@@ -1,0 +1,154 @@
+"""The read counts of a VCF record in its tumour columns."""
+
+import re
+from functools import lru_cache
+
+from ppmdp_ete.reading import InputFile
+from ppmdp_formats._vcf_text import ALT, FORMAT, UNKNOWN, info_of
+from ppmdp_formats.variants._vcf_layouts import Layout, Place, chosen_layout, layout_of
+
+Counts = tuple[list[int], list[int]]
+Pair = tuple[int, int] | None
+
+ROLES = dict.fromkeys(("ref", "alt", "depth", "vaf"), "")
+TUMOUR_KEYS_IN_INFO = ("T_REF_COUNT", "T_ALT_COUNT")
+
+
+@lru_cache(maxsize=256)
+def key_places(format_keys: str) -> dict[str, int]:
+    return {key: index for index, key in enumerate(format_keys.upper().split(":"))}
+
+
+@lru_cache(maxsize=256)
+def alleles_in(genotypes: str) -> frozenset[int]:
+    return frozenset(map(int, re.findall(r"[0-9]{1,9}", genotypes)))
+
+
+def values_of(record: list[str], key: str, columns: list[int]) -> list[str]:
+    """The known values of a FORMAT key in some sample columns."""
+    if not columns or (place := key_places(record[FORMAT]).get(key)) is None:
+        return []
+    return [value for i in columns for value in record[i].split(":")[place : place + 1] if value not in UNKNOWN]
+
+
+class CountReader:
+    """Reads the counts of one file.
+
+    Args:
+        tumours: The places of its tumour columns, if it has sample columns.
+        has_others: It has other sample columns too, whose reads INFO may include.
+    """
+
+    def __init__(self, file: InputFile, tumours: list[int], has_others: bool) -> None:
+        self._file, self._tumours, self._has_others = file, tumours, has_others
+        self._is_chosen = not ROLES.keys().isdisjoint(file.choices.columns)
+        self._chosen = lru_cache(maxsize=256)(self._find_chosen)
+
+    def counts(self, record: list[str], ref: str, alt: str, index: int) -> Counts | None:
+        """The counts for ALT number `index`, or None if the record has no keys for them."""
+        if self._is_chosen and (chosen := self._chosen_counts(record, index)):
+            return chosen
+        if not self._tumours:
+            return self._info_counts(record, ref, alt, index)
+        keys = key_places(record[FORMAT])
+        cells = [record[column] for column in self._tumours]
+        if "LAD" in keys and "LAA" in keys and "AD" not in keys:
+            return self._together([self._local_pair(cell.split(":"), keys, index) for cell in cells])
+        layout = layout_of(record[FORMAT], ref, alt, index, "RD" in keys and self._is_varscan(record))
+        if (
+            (layout is None or layout.from_vaf)
+            and len(cells) == 1
+            and (found := self._info_counts(record, ref, alt, index))
+        ):
+            return found
+        return None if layout is None else self._by_layout(layout, cells, keys, index)
+
+    def _find_chosen(self, keys: tuple[str, ...]) -> tuple[tuple[str, str], ...]:
+        return tuple(self._file.find_columns(ROLES | self._defaults(), keys).items())
+
+    def _defaults(self) -> dict[str, str]:
+        return {} if "ref" in self._file.choices.columns else {"depth": "DP"}
+
+    def _chosen_counts(self, record: list[str], index: int) -> Counts | None:
+        if self._tumours:
+            keys = key_places(record[FORMAT])
+            if layout := chosen_layout(tuple(keys), self._chosen(tuple(keys)), index):
+                return self._by_layout(layout, [record[column] for column in self._tumours], keys, index)
+        info = info_of(record)
+        if len(self._tumours) < 2 and (layout := chosen_layout(tuple(info), self._chosen(tuple(info)), index)):
+            return self._together([self._pair(layout, list(info.values()), {}, index)])
+        return None
+
+    def _info_counts(self, record: list[str], ref: str, alt: str, index: int) -> Counts | None:
+        info = info_of(record)
+        # INFO's DP4 is of all the columns together, and its DP and AF are often those of a population or of genotypes.
+        usable = TUMOUR_KEYS_IN_INFO if self._has_others else (*TUMOUR_KEYS_IN_INFO, "DP4")
+        keys = [key for key in usable if key in info]
+        layout = layout_of(":".join(keys), ref, alt, index, False)
+        pair = layout and self._pair(layout, [info[key] for key in keys], {}, index)
+        return ([pair[0]], [pair[1]]) if pair else None
+
+    def _by_layout(self, layout: Layout, cells: list[str], keys: dict[str, int], index: int) -> Counts:
+        if layout.note:
+            self._file.assume(layout.note)
+        return layout.plain_counts(cells) or self._together(
+            [self._pair(layout, cell.split(":"), keys, index) for cell in cells]
+        )
+
+    def _together(self, pairs: list[Pair]) -> Counts:
+        if None in pairs:
+            self._file.assume("read counts that a VCF gives as missing are unknown, not zero")
+        return [pair[0] if pair else 0 for pair in pairs], [pair[1] if pair else 0 for pair in pairs]
+
+    def _pair(self, layout: Layout, cell: list[str], keys: dict[str, int], index: int) -> Pair:
+        first = self._total(cell, layout.ref)
+        if layout.from_vaf:
+            vaf = self._item(cell, layout.alt[0])
+            second = None if vaf is None or first is None else round(first * self._file.fraction(vaf, "the VAF"))
+        else:
+            second = self._total(cell, layout.alt)
+        if second is None and first is not None and self._lacks_allele(cell, keys, index):
+            self._file.assume("a missing variant count, where the genotype lacks the variant, was taken as 0")
+            second = 0
+        if first is None and second is not None and "DP" in keys:
+            depth = self._total(cell, ((keys["DP"], 0),))
+            if depth is not None and depth >= second:
+                self._file.assume("a missing reference count was taken as DP less the variant count")
+                return depth - second, second
+        if first is None or second is None:
+            return None
+        return self._from_depth(first, second) if layout.from_depth else (first, second)
+
+    def _from_depth(self, depth: int, alt: int) -> Pair:
+        if alt > depth:
+            raise self._file.error(f"there are {alt} variant reads in a depth of {depth}", remedy="Check both numbers")
+        return depth - alt, alt
+
+    def _lacks_allele(self, cell: list[str], keys: dict[str, int], index: int) -> bool:
+        genotype = cell[0] if keys.get("GT") == 0 else "."
+        return "." not in genotype and bool(genotype) and index not in alleles_in(genotype)
+
+    def _local_pair(self, cell: list[str], keys: dict[str, int], index: int) -> Pair:
+        """LAD has the reference, then only the alleles that the sample's LAA lists."""
+        listed = cell[keys["LAA"]].split(",") if keys["LAA"] < len(cell) else []
+        ref = self._total(cell, ((keys["LAD"], 0),))
+        alt = self._total(cell, ((keys["LAD"], listed.index(str(index)) + 1),)) if str(index) in listed else 0
+        return None if ref is None or alt is None else (ref, alt)
+
+    def _is_varscan(self, record: list[str]) -> bool:
+        """VarScan has the reference count in RD and leaves it out of AD. Others have RD too, beside a full AD."""
+        return all(counts.count(",") <= record[ALT].count(",") for counts in values_of(record, "AD", self._tumours))
+
+    def _total(self, cell: list[str], places: tuple[Place, ...]) -> int | None:
+        items = [self._item(cell, place) for place in places]
+        return None if None in items else sum(self._file.count(item or "", "a read count") for item in items)
+
+    def _item(self, cell: list[str], place: Place) -> str | None:
+        key, item = place
+        numbers = cell[key].split(",") if key < len(cell) else ["."]
+        if item >= len(numbers) and numbers[0] not in UNKNOWN:
+            raise self._file.error(
+                f"the read counts {cell[key][:60]!r} lack a number for an allele",
+                remedy="Check that the record is complete",
+            )
+        return None if item >= len(numbers) or numbers[item] in UNKNOWN else numbers[item].strip()

@@ -1,0 +1,106 @@
+"""Which of a VCF's sample columns are tumours, and which are normals."""
+
+import re
+from collections.abc import Container
+
+from ppmdp_ete.reading import InputFile
+from ppmdp_formats._vcf_text import TUMOUR_WORDS, Header
+from ppmdp_formats.variants._alleles import NO_NORMAL
+
+NORMAL_WORD = "NORMAL"
+
+_REPEAT = re.compile(r"^(\d+:)+")
+_RNA = re.compile(r"(?<![A-Za-z])(?i:m?rna(seq)?)(?![A-Za-z])|(?<=[a-z\d])RNA(?![A-Za-z])")
+
+
+class Roles:
+    """Decides by the user's choice, else the header's word, else the columns' names.
+
+    Attributes:
+        real_names: The sample behind a column called `TUMOR`, where the header gives it.
+        tumours: The tumour columns.
+        normals: The normal columns.
+    """
+
+    def __init__(self, file: InputFile, header: Header, named_in_record: str | None) -> None:
+        self._file, self._header, self._samples = file, header, header.samples
+        real = header.matches(r'(?:SAMPLE=<ID=(\w+),.*SampleName=|(TUMOR|NORMAL)="+Sample=)([^,>"]+)')
+        self.real_names = {found[1] or found[2]: found[3] for found in real if found[3] != "."}
+        self.tumours, self.normals = self._decide(named_in_record) if self._samples else ([], [])
+        if self._samples and not self.tumours:
+            raise file.error("it holds only a normal sample", remedy="Give the tumour's VCF, or use --tumour")
+        if unused := self._others([*self.tumours, *self.normals]):
+            hint = "see --tumour" if self.normals else "--normal NAME skips the variants that the normal carries"
+            file.assume(f"VCF columns of RNA, or not named as tumours, were not read: {', '.join(unused)} ({hint})")
+
+    def _decide(self, named_in_record: str | None) -> tuple[list[str], list[str]]:
+        file, samples = self._file, self._samples
+        chosen, normals = self._among(file.choices.tumour), self._with_repeats(self._among(file.choices.normal))
+        has_no_normal = NO_NORMAL in map(str.lower, file.choices.normal)
+        if file.choices.normal and not normals and not has_no_normal and len(samples) > 1:
+            raise file.error(f"--normal names none of its columns: {', '.join(samples)}", remedy="Name one of them")
+        if normals or has_no_normal:
+            return chosen or (normals and self._sage_roles()[0]) or self._dna(self._others(normals)), normals
+        tumours, normals = self._stated_roles()
+        normals = self._with_repeats(normals or self._called(NORMAL_WORD))
+        if not chosen and file.label in self._others(normals):
+            chosen = [file.label]
+        tumours = chosen or tumours or self._among({named_in_record}) or self._called(*TUMOUR_WORDS)
+        if not tumours and not normals and len(self._dna(samples)) > 1:
+            raise file.error(
+                f"it does not say which of its samples are tumours: {', '.join(samples)}",
+                remedy="Give --normal NAME (or --normal none if all are tumours), or --tumour NAME for each tumour",
+            )
+        tumours = tumours or self._dna(self._others(normals))
+        if not normals and len(self._dna(samples)) == 2 and not chosen:
+            normals = self._dna(samples)
+        return tumours, [sample for sample in normals if sample not in tumours]
+
+    def _stated_roles(self) -> tuple[list[str], list[str]]:
+        header = self._header
+        tumours, normals = (
+            {found[1].strip('" ,;\t') for found in header.matches(f"{role}_?sample=(.+)")}
+            for role in ("tumou?r", "normal")
+        )
+        pedigree = header.matches(r"PEDIGREE=<.*?(?:Derived|ID)=([^,>]+).*?Original=([^,>]+)")
+        tumours |= {found[1] for found in pedigree}
+        # A metastasis derives from the primary tumour, which is no normal for that.
+        normals |= {found[2] for found in pedigree} - tumours
+        stated, normal_columns = self._among(tumours), self._with_repeats(self._among(normals))
+        if stated and (header.matches("bcftools_mergeCommand") or any(map(_REPEAT.match, self._samples))):
+            merged = self._dna(self._others(normal_columns or self._called(NORMAL_WORD)))
+            if added := [sample for sample in merged if sample not in stated]:
+                self._file.assume(
+                    f"a merged VCF names only its first file's tumour; also taken as tumours: {', '.join(added)}"
+                )
+            return merged, normal_columns
+        return (stated, normal_columns) if stated or normal_columns else self._sage_roles()
+
+    def _sage_roles(self) -> tuple[list[str], list[str]]:
+        """SAGE writes the normal, the tumour, then any appended samples, and names the file for the tumour."""
+        dna = self._dna(self._samples)
+        if not self._header.matches("sageVersion|purpleVersion") or len(dna) < 2:
+            return [], []
+        named = [name for name in dna[1:] if self._file.path.name.startswith((f"{name}.purple.", f"{name}.sage."))]
+        tumours = named or (dna[1:] if len(dna) == 2 else [])
+        if not tumours or not set(tumours).isdisjoint(self._file.choices.normal):
+            return [], []
+        self._file.assume(f"in SAGE's order of columns, {dna[0]} is the normal and {tumours[0]} the tumour")
+        return tumours, dna[:1]
+
+    def _among(self, names: Container[str | None]) -> list[str]:
+        return [sample for sample in self._samples if sample in names or self.real_names.get(sample, sample) in names]
+
+    def _called(self, *words: str) -> list[str]:
+        return [sample for sample in self._samples if _REPEAT.sub("", sample).upper() in words]
+
+    def _with_repeats(self, names: list[str]) -> list[str]:
+        """bcftools merge calls the second copy of a normal `2:NAME`."""
+        return [sample for sample in self._samples if sample in names or _REPEAT.sub("", sample) in names]
+
+    def _others(self, excluded: list[str]) -> list[str]:
+        return [sample for sample in self._samples if sample not in excluded]
+
+    @staticmethod
+    def _dna(samples: list[str]) -> list[str]:
+        return [sample for sample in samples if not _RNA.search(sample)] or samples

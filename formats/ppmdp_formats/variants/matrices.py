@@ -1,0 +1,120 @@
+"""A pair of matrices with a column for each sample, as for Treeomics: variant reads, and depths or reference reads."""
+
+import re
+from collections.abc import Iterator
+
+from ppmdp_ete import VariantReader, hookimpl
+from ppmdp_ete.reading import InputFile, Row, Variants
+from ppmdp_formats.variants._alleles import is_snv, variant_name, without_normals
+from ppmdp_formats.variants.tables import layout_of
+
+LABELS = {
+    "character": "character|mutation_id|mutation|variant|id|name",
+    "chromosome": "chromosome|chrom|chr",
+    "position": "position|pos",
+    "change": "change",
+    "gene": "gene",
+}
+NO_COUNT = ("", "-1")
+
+_DEPTHS = re.compile(r"cov|depth|total|(?<![a-z])dp(?![a-z])", re.IGNORECASE)
+_REFERENCE = re.compile(r"(?<![a-z])ref(erence)?(?![a-z])", re.IGNORECASE)
+_VARIANT = re.compile(r"(?<![a-z])(mut(ant)?|var(iant)?|alt)(?![a-z])", re.IGNORECASE)
+_ENDS_IN_COUNT = re.compile(r'[\s,;|"](-?\d+(\.0+)?|NA)[\s,;|"]*$')
+_BAND = re.compile(r"(?<=[\dXY])[pq][\d.,]*$", re.IGNORECASE)
+
+Matrix = dict[str, tuple[int | None, Row]]
+
+
+def detect(file: InputFile) -> bool:
+    is_named = _VARIANT.search(_name(file)) or file.has_columns("chromosome", "position", "change")
+    return bool(is_named) and not _is_second(file) and _is_matrix(file)
+
+
+def detect_second(file: InputFile) -> bool:
+    return _is_second(file) and _is_matrix(file)
+
+
+def read(file: InputFile) -> Variants:
+    others = [other for other in file.companions if _samples(other) == _samples(file)] or list(file.companions)
+    if len(others) != 1:
+        raise file.error(
+            "it is a matrix of counts, and needs exactly one other with the depths or the reference reads",
+            remedy="Give that one too, with `depth`, `coverage` or `ref` in its name, or as depth=FILE or ref=FILE",
+        )
+    other, samples = others[0], _samples(file)
+    if set(_samples(other)) != set(samples):
+        raise other.error(f"its samples are not those of {file.path}", remedy="Give both the same columns")
+    holds_depths = bool(_DEPTHS.search(_name(other)))
+    file.assume(f"{other.path} was taken for the {'depths' if holds_depths else 'reference reads'}")
+    variants, samples = Variants(file), without_normals(file, samples)
+    first, second = _matrix(file, variants), _matrix(other, None)
+    for has, lacks, matrix, rest in ((file, other, first, second), (other, file, second, first)):
+        if alone := next((name for name in matrix if name not in rest), None):
+            has.line = matrix[alone][0]
+            raise has.error(f"{alone} is not in {lacks.path}", remedy="Give both the same rows")
+    for name, (file.line, row) in first.items():
+        other.line, other_row = second[name]
+        pairs = [_pair(file, row, other_row, sample, holds_depths) for sample in samples]
+        variants.add_counts(name, samples, [ref for ref, _ in pairs], [alt for _, alt in pairs])
+    return variants
+
+
+def _name(file: InputFile) -> str:
+    return file.label or file.stem
+
+
+def _is_second(file: InputFile) -> bool:
+    return bool(_DEPTHS.search(_name(file)) or _REFERENCE.search(_name(file)))
+
+
+def _labels(file: InputFile) -> dict[str, str]:
+    labels = file.find_columns(LABELS, file.header())
+    return labels if ("position" in labels and "chromosome" in labels) or "character" in labels else {}
+
+
+def _samples(file: InputFile) -> list[str]:
+    return [name for name in file.header() if name and name not in _labels(file).values()]
+
+
+def _is_matrix(file: InputFile) -> bool:
+    samples = _samples(file) if _labels(file) else []
+    return bool(samples and _ENDS_IN_COUNT.search(file.head[-1][-100:])) and layout_of(file) is None
+
+
+def _matrix(file: InputFile, variants: Variants | None) -> Matrix:
+    labels = _labels(file)
+    matrix: Matrix = {}
+    for row in file.table(*labels.values(), *_samples(file)):
+        ref, _, alt = row.get(labels.get("change", "")).upper().partition(">")
+        if "position" in labels and "chromosome" in labels:
+            chromosome, position = _BAND.sub("", row.text(labels["chromosome"])), row.count(labels["position"])
+            name = variant_name(chromosome, position, ref or "-", alt) if alt else f"{chromosome}:{position}"
+        else:
+            name = row.text(labels["character"])
+        if name in matrix:
+            raise file.error(f"duplicate row: {name} is also on line {matrix[name][0]}", remedy="Keep one of them")
+        matrix[name] = file.line, row
+        if variants is not None:
+            variants.describe(name, gene=row.get(labels.get("gene", "")))
+            if alt and not is_snv(ref, alt):
+                variants.set_aside(name, "non-snv")
+    return matrix
+
+
+def _pair(file: InputFile, row: Row, other: Row, sample: str, holds_depths: bool) -> tuple[int, int]:
+    if row.get(sample) in NO_COUNT or other.get(sample) in NO_COUNT:
+        file.assume("read counts that a table gives as missing or as -1 are unknown, not zero")
+        return 0, 0
+    alt, second = row.count(sample), other.count(sample)
+    if holds_depths and alt > second:
+        raise file.error(
+            f"{sample} has {alt} variant reads in a depth of {second}", remedy="Check that the files are not swapped"
+        )
+    return second - alt * holds_depths, alt
+
+
+@hookimpl
+def ppmdp_variant_readers() -> Iterator[VariantReader]:
+    description = "A matrix of variant reads, with one of depths or reference reads, as for Treeomics"
+    yield VariantReader("matrices", description, detect, read, detect_second, gives_way=True)

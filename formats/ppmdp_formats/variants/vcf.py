@@ -1,0 +1,177 @@
+"""VCF from the common somatic callers: one file for a tumour, or one for each sample."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from ppmdp_ete import InputError, VariantReader, hookimpl
+from ppmdp_ete.reading import InputFile, Variants
+from ppmdp_formats._unread_columns import COPY_NUMBER, GERMLINE, PURITY, warn_of_unread
+from ppmdp_formats._vcf_text import (
+    ALT,
+    CHROM,
+    FILTER,
+    FIXED_COLUMNS,
+    FORMAT,
+    INFO,
+    POS,
+    REF,
+    TUMOUR_WORDS,
+    Header,
+    holds_segments,
+    info_of,
+    is_vcf,
+    read_vcf,
+)
+from ppmdp_formats.variants._alleles import UNUSABLE_INDELS, has_failed, is_snv, variant_name
+from ppmdp_formats.variants._vcf_annotations import Annotations
+from ppmdp_formats.variants._vcf_counts import CountReader, alleles_in, key_places, values_of
+from ppmdp_formats.variants._vcf_roles import Roles
+
+SOMATIC = frozenset({"2", "SOMATIC", "STRONGSOMATIC", "LIKELYSOMATIC"})
+HEEDED_OR_HARMLESS = frozenset({"SOMATIC", "GERMLINE", "GERMLINESTATUS", "PURPLE_GERMLINE", "SOMATICEVS"})
+SUSPICIONS = (
+    COPY_NUMBER._replace(consequence="Give the caller's segments with --copy-number"),
+    PURITY._replace(consequence="Give the purity with --purity"),
+    GERMLINE._replace(consequence="Unless a normal column carries it, a variant is taken as somatic"),
+)
+
+_SAMPLE_IN_INFO = re.compile(r"(?:^|;)SAMPLE=([^;]+)")
+_STATUS = re.compile(r"(?:^|;)(?:SS|STATUS|GermlineStatus)=([^;]+)")
+_BASES = re.compile("[A-Z]+")
+
+
+def detect(file: InputFile) -> bool:
+    return is_vcf(file) and not holds_segments(file)
+
+
+def read(file: InputFile) -> Variants:
+    header, records = read_vcf(file)
+    first = list(islice(records, 1))
+    named = _SAMPLE_IN_INFO.search(first[0][INFO]) if first else None
+    line, file.line = file.line, None
+    reader = RecordReader(file, header, Roles(file, header, named[1] if named else None))
+    if first:
+        _warn_of_unread_keys(file, header, first[0])
+    file.line = line
+    for record in chain(first, records):
+        reader.add(record)
+    if reader.unusable and not reader.usable:
+        keys = first[0][FORMAT] if header.samples else ", ".join(list(info_of(first[0]))[:20])
+        raise file.error(
+            f"none of its records is a small variant with read counts for each allele; the first has the keys {keys}",
+            remedy="Name the keys of the counts with --columns ref=KEY,alt=KEY, or leave out a file of other variants",
+        )
+    return reader.variants
+
+
+def _warn_of_unread_keys(file: InputFile, header: Header, record: list[str]) -> None:
+    declared = [found[1] for found in header.matches("(?:INFO|FORMAT)=<ID=([^,>]+)")]
+    present = [part.partition("=")[0] for part in record[INFO].split(";")]
+    present += record[FORMAT].split(":") if header.samples else []
+    # Headers declare many keys that no record has, so only a verdict on germline variants is looked for there.
+    keys = [*present, *(key for key in declared if "germline" in key.lower())]
+    keys = [key for key in dict.fromkeys(keys) if key.upper() not in HEEDED_OR_HARMLESS]
+    copy_keys = [key for key in declared if key.upper() == "PURPLE_CN" and key not in keys]
+    warn_of_unread(file, keys + copy_keys, {}, SUSPICIONS[2:] if file.choices.has_copy_numbers else SUSPICIONS)
+
+
+class RecordReader:
+    """Sifts the records of one file, and adds the counts of those that are kept.
+
+    Attributes:
+        usable: How many alleles had read counts.
+        unusable: How many records or alleles had no plain bases or no counts.
+    """
+
+    def __init__(self, file: InputFile, header: Header, roles: Roles) -> None:
+        self.variants = Variants(file, allow_repeats=True)
+        self.usable = self.unusable = 0
+        self._file = file
+        self._annotations = Annotations(header)
+        self._tumours, self._normals = (
+            [header.columns.index(name, FORMAT + 1) for name in names] for names in (roles.tumours, roles.normals)
+        )
+        self._counts = CountReader(file, self._tumours, len(header.samples) > len(self._tumours))
+        self._samples = [self._add_sample(roles, column) for column in roles.tumours] or [self.variants.add_sample()]
+
+    def add(self, record: list[str]) -> None:
+        file = self._file
+        position = file.count(record[POS], FIXED_COLUMNS[POS])
+        ref, alts = record[REF].upper(), record[ALT].upper().split(",")
+        if has_failed(file, record[FILTER].upper()) and file.excludes("failed", "records that failed a filter"):
+            return
+        alleles = [(index, alt) for index, alt in enumerate(alts, 1) if alt != ref and _BASES.fullmatch(alt)]
+        if not alleles or not _BASES.fullmatch(ref):
+            file.skip("records without a variant allele in plain bases")
+            self.unusable += 1
+        elif len(alleles) > 1 and file.excludes("multiallelic", "records with several variant alleles"):
+            self.usable += 1
+        else:
+            for index, alt in alleles:
+                if self._is_wanted(record, index):
+                    self._add_allele(record, variant_name(record[CHROM], position, ref, alt), ref, alt, index)
+                else:
+                    self.usable += 1
+
+    def _add_sample(self, roles: Roles, column: str) -> str:
+        name = roles.real_names.get(column, column)
+        is_nameless = len(roles.tumours) == 1 and name.upper() in TUMOUR_WORDS
+        return self.variants.add_sample(None if is_nameless else name, also=column)
+
+    def _is_wanted(self, record: list[str], index: int) -> bool:
+        if self._has_swapped_columns(record):
+            self._file.skip("MuTect records whose genotypes contradict the names of the tumour and normal columns")
+            return False
+        return self._is_somatic(record, index) or not self._file.excludes("germline", "variants that are not somatic")
+
+    def _has_swapped_columns(self, record: list[str]) -> bool:
+        # MuTect 1 always gives its normal the genotype 0, and its tumour 0/1.
+        return (
+            len(self._tumours) == len(self._normals) == 1
+            and record[self._tumours[0]].startswith("0:")
+            and record[self._normals[0]].startswith("0/1:")
+            and "FA" in key_places(record[FORMAT])
+        )
+
+    def _is_somatic(self, record: list[str], index: int) -> bool:
+        # A caller's verdict is on the record, and a germline allele may share it with the somatic one.
+        if "," in record[ALT] and self._normal_carries(record, index):
+            return False
+        info = record[INFO]
+        if ("SS=" in info or "STATUS=" in info or "Status=" in info) and (status := _STATUS.search(info)):
+            return status[1].upper() in SOMATIC
+        if statuses := values_of(record, "SS", self._tumours):
+            return not SOMATIC.isdisjoint(map(str.upper, statuses))
+        if "SOMATIC" in info and "SOMATIC" in info.split(";"):
+            return True
+        return not ("GERMLINE" in info and "GERMLINE" in info.split(";")) and not self._normal_carries(record, index)
+
+    def _normal_carries(self, record: list[str], index: int) -> bool:
+        return index in alleles_in("/".join(values_of(record, "GT", self._normals)))
+
+    def _add_allele(self, record: list[str], name: str, ref: str, alt: str, index: int) -> None:
+        is_other = not is_snv(ref, alt)
+        try:
+            counts = self._counts.counts(record, ref, alt, index)
+        except InputError:
+            if not is_other or "non-snv" in self._file.choices.include:
+                raise
+            self._file.skip(UNUSABLE_INDELS)
+            return
+        if counts is None:
+            self._file.skip("records without read counts for each allele (AD, or a caller's own keys)")
+            self.unusable += 1
+            return
+        self.usable += 1
+        self.variants.add_counts(name, self._samples, *counts)
+        if is_other:
+            self.variants.set_aside(name, "non-snv")
+        if found := self._annotations.worst(record[INFO], alt, "," in record[ALT]):
+            self.variants.describe(name, gene=found.gene, impact=found.impact, protein_change=found.protein_change)
+
+
+@hookimpl
+def ppmdp_variant_readers() -> Iterator[VariantReader]:
+    description = "VCF from Mutect, Strelka, SAGE, VarScan, VarDict, DRAGEN and other callers"
+    yield VariantReader("vcf", description, detect, read, columns=FIXED_COLUMNS)

@@ -1,0 +1,107 @@
+"""The files in which copy-number callers state the purity, and at times the sex."""
+
+import re
+from typing import NamedTuple
+
+from ppmdp_ete.reading.input_file import InputFile
+from ppmdp_ete.reading.table import Row
+
+SAMPLE_COLUMN = "subsample|sample|sample_id|sample_name|name|id|sample_index|tumor_sample_barcode"
+PURITY_COLUMN = (
+    "purity|tumour_content|tumor_content|cellularity|tumour_purity|tumor_purity|AberrantCellFraction|ACF"
+    "|tumor_fraction|tumour_fraction"
+)
+LOCUS_COLUMN = "chromosome|chrom|chr|seqnames|start|pos|mutation|mutation_id|character"
+SEXES = dict.fromkeys(("male", "m", "xy"), "male") | dict.fromkeys(("female", "f", "xx"), "female")
+BATTENBERG_FIT = "FRAC_GENOME"
+HIGHEST_ESTIMATE = 1.5
+
+# TITAN's params.txt, ichorCNA's params.txt, and ascatNgs' samplestatistics.txt, whose NormalContamination is of DNA.
+_STATEMENT = re.compile(
+    r'[\s"]*(normal contamination estimate|tumor fraction(?=:)|rho|gender(?=:)|genderchrfound)'
+    r':?[\s",;]+([^\s";]+?)[\s",;]*',
+    re.IGNORECASE,
+)
+
+
+class Estimate(NamedTuple):
+    """What a file says of one sample, which it may leave unnamed."""
+
+    sample: str | None
+    purity: float
+    sex: str | None = None
+
+
+def detect_purity(file: InputFile) -> bool:
+    """Whether a file is a caller's estimate of purity, or a table of samples and purities.
+
+    It serves as the `detect_companion` of a copy-number reader that calls `CopyNumbers.find_purity`.
+    """
+    if file.has_columns("rho", "psi") or any(_states_purity(line) for line in file.head):
+        return True
+    is_table = file.has_columns(PURITY_COLUMN, f"ploidy|ploidy.estimate|gender|{SAMPLE_COLUMN}")
+    return is_table and not file.has_columns(PURITY_COLUMN, LOCUS_COLUMN)
+
+
+def estimates_in(file: InputFile) -> list[Estimate]:
+    """The estimates of a file that `detect_purity` accepts."""
+    if file.has_columns("rho", "psi"):
+        return [Estimate(None, _battenberg_purity(file))]
+    if any(_states_purity(line) for line in file.head) or not file.has_columns(PURITY_COLUMN):
+        return [_stated(file)]
+    table = file.table(PURITY_COLUMN, optional=(SAMPLE_COLUMN, "sex|gender"), row_names=True)
+    estimates = [_of_row(file, row, "subsample" in table) for row in table]
+    if "subsample" in table or len(estimates) == 1:
+        return estimates
+    # Sequenza lists its solutions with the best first, and its confidence interval with the best in the middle.
+    if estimates and file.has_columns("SLPP"):
+        return estimates[:1]
+    if len(estimates) == 3 and file.has_columns("ploidy.estimate"):
+        return estimates[1:2]
+    raise file.error(f"it has {len(estimates)} purities and no samples' names", remedy="Add a column called sample")
+
+
+def _of_row(file: InputFile, row: Row, is_named: bool) -> Estimate:
+    # A table of samples may hold a normal, or a region without tumour cells.
+    purity = _checked(file, row.number("purity"), may_be_zero=is_named)
+    return Estimate(row.text("subsample") if is_named else None, purity, SEXES.get(row.get("sex").lower()))
+
+
+def _states_purity(line: str) -> bool:
+    found = _STATEMENT.fullmatch(line)
+    return bool(found and not found[1].lower().startswith("gender"))
+
+
+def _stated(file: InputFile) -> Estimate:
+    purity = sex = None
+    for line in file.lines():
+        if found := _STATEMENT.fullmatch(line):
+            key, value = found[1].lower(), found[2].lower()
+            if key.startswith("gender"):
+                sex = (SEXES | {"y": "male", "n": "female"}).get(value)
+            elif purity is None:
+                number = file.number(value, key)
+                purity = _checked(file, round(1 - number, 12) if key.startswith("normal") else number)
+    if purity is None:
+        raise file.error("it states no purity", remedy="Give the file as the caller wrote it, or give --purity")
+    return Estimate(None, purity, sex)
+
+
+def _battenberg_purity(file: InputFile) -> float:
+    fits = [(file.line, file.fields(line)) for line in file.lines()]
+    header = next((cells for _, cells in fits if "rho" in map(str.lower, cells)), [])
+    names = [name.lower() for name in header if name]
+    finals = ((line, cells) for line, cells in fits if cells and cells[0].upper() == BATTENBERG_FIT)
+    file.line, final = next(finals, (None, []))
+    if "rho" not in names or len(final) < names.index("rho") + 2:
+        raise file.error(f"it has no rho in a row {BATTENBERG_FIT}", remedy="Give the file as Battenberg wrote it")
+    return _checked(file, file.number(final[names.index("rho") + 1], "rho"))
+
+
+def _checked(file: InputFile, purity: float, *, may_be_zero: bool = False) -> float:
+    if not 0 <= purity < HIGHEST_ESTIMATE or not (purity or may_be_zero):
+        remedy = "It must be above 0 and at most 1; a caller writes 0 where its fit failed"
+        raise file.error(f"the purity is {purity:g}", remedy=remedy)
+    if purity > 1:
+        file.assume(f"the purity {purity:g} in {file.path} was taken as 1")
+    return min(purity, 1.0)
