@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ppmdp_ete.search.kernel.compiler import inlined
+from ppmdp_ete.search.kernel.lanes import trailing_zeros
 from ppmdp_ete.search.kernel.layout import NONE, WAY_ADOPTED, WAY_OPTION, WAY_PARENT, Array, Query, Work
 from ppmdp_ete.search.kernel.rows import copy_row, insert
 

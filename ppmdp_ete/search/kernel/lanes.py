@@ -32,6 +32,8 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """The address of vector number `block` in row `row`, from the first three arguments of `load` or `store`."""
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
     row, block = (context.cast(builder, arguments[i], signature.args[i], types.intp) for i in (1, 2))
+    if context.enable_boundscheck:
+        cgutils.do_boundscheck(context, builder, row, cgutils.unpack_tuple(builder, array.shape)[0])
     index = builder.add(builder.mul(row, _count_blocks(context, builder, signature, arguments)), block)
     return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [index])
 
@@ -81,6 +83,12 @@ def _any_greater(builder: Any, left: Any, right: Any) -> Any:
     lanes = builder.bitcast(builder.icmp_signed(">", left, right), ir.IntType(LANES))
     return builder.icmp_unsigned("!=", lanes, lanes.type(0))
 
+
+def _trailing_zeros(_: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, arguments: builder.cttz(arguments[0], ir.IntType(1)(0))
+
+
+trailing_zeros: Callable[[int], int] = intrinsic(_trailing_zeros)
 
 # Arrays of frequencies are contiguous int32, indexed by row, block and lane. With one block that axis is left out, so
 # that the compiler knows it and drops the loops over blocks.

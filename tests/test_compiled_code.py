@@ -1,0 +1,95 @@
+"""The cache of compiled code, on a package of two tiny functions, and the fall back to Numba's plain compiler."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from ppmdp_ete._support import code_folders, numba_tuning
+
+SOURCES = {
+    "__init__.py": "",
+    "constants.py": "STEP = 1",
+    "unrelated.py": "",
+    "inner.py": "from ppmdp_ete._support.jit import compiled_part\nfrom toy.constants import STEP\n"
+    "@compiled_part\ndef inner(x): return x + STEP",
+    "outer.py": "from ppmdp_ete._support.jit import allocation_free\nfrom toy import inner\n"
+    "def outer(x): return 10 * inner.inner(x)\nouter = allocation_free(outer, short_loops=True)",
+}
+CALL = "from toy.outer import outer; print(outer({}), 'compiled' if outer.stats.cache_misses else 'loaded')"
+
+
+@pytest.fixture
+def toy(tmp_path):
+    (tmp_path / "toy").mkdir()
+    for name, source in SOURCES.items():
+        (tmp_path / "toy" / name).write_text(source)
+
+    def start(before="", argument="1", **settings):
+        settings = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"} | settings
+        command, pipe = [sys.executable, "-c", f"{before}\n{CALL.format(argument)}"], subprocess.PIPE
+        return subprocess.Popen(command, cwd=tmp_path, env=settings, stdout=pipe, stderr=subprocess.STDOUT, text=True)
+
+    return start
+
+
+def said(process):
+    return process.communicate()[0].strip()
+
+
+def test_code_is_compiled_again_exactly_when_something_that_it_reaches_has_changed(toy, tmp_path):
+    assert said(toy()) == "20 compiled"
+    for name, old, new, expected in [
+        ("unrelated.py", "", "x = 1", "20 loaded"),
+        ("inner.py", "x + STEP", "x + 2 * STEP", "30 compiled"),
+        ("constants.py", "1", "2", "50 compiled"),
+    ]:
+        (tmp_path / "toy" / name).write_text(SOURCES[name].replace(old, new))
+        assert said(toy()) == expected, name
+    assert said(toy("import numba; numba.__version__ += '.1'")) == "50 compiled"
+
+
+def test_runs_that_start_at_once_and_a_damaged_file(toy, tmp_path):
+    for run, value in [(toy(argument=argument), value) for argument, value in [("1", "20"), ("0.5", "15.0")] * 2]:
+        assert said(run).split()[0] == value
+    assert said(toy(argument="0.5")) == "15.0 loaded"
+    for path in (tmp_path / "cache").rglob("*.code"):
+        path.write_bytes(path.read_bytes()[:-200] + bytes(200))
+    assert [said(toy()), said(toy())] == ["20 compiled", "20 loaded"]
+
+
+def test_a_full_disk(toy, tmp_path):
+    output = said(toy("import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"))
+    assert "No folder can hold compiled code" in output and output.endswith("20 compiled")
+    assert not [path for path in (tmp_path / "cache").rglob("*") if path.is_file()]
+
+
+@pytest.mark.skipif(os.uname().machine != "x86_64", reason="portable code is for x86-64")
+def test_portable_code_serves_this_processor_and_code_for_another_does_not(toy):
+    assert said(toy(NUMBA_CPU_NAME="x86-64", NUMBA_CPU_FEATURES="")) == "20 compiled"
+    assert said(toy(NUMBA_CPU_NAME=code_folders.PORTABLE_PROCESSOR, NUMBA_CPU_FEATURES="")) == "20 compiled"
+    assert said(toy()) == "20 loaded"
+
+
+def test_a_compiled_installation_is_read_even_if_another_folder_is_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "scratch")
+    monkeypatch.setattr(code_folders, "INSTALLED", tmp_path)
+    assert tmp_path not in code_folders.folders()
+    (tmp_path / code_folders.COMPLETE).touch()
+    assert tmp_path in code_folders.folders()
+
+
+def test_a_numba_without_the_private_parts(toy):
+    before = (
+        "import numba.core.compiler as c, numba.core.typed_passes as p, numba.core.cpu as u\n"
+        "del c.CompileResult._reduce, p.NativeLowering, u.CPUTargetOptions"
+    )
+    output = said(toy(before))
+    assert "cannot be cached" in output and output.endswith("20 compiled")
+
+
+def test_a_method_whose_parameters_changed_is_not_overridden():
+    base, mixin = (type("Any", (), {"lower": method}) for method in (lambda self, new: 0, lambda self: 1))
+    with pytest.raises(AttributeError, match="has changed"):
+        numba_tuning.overriding(base, mixin)
