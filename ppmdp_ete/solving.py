@@ -49,7 +49,7 @@ def solve(
     checked = Options(**options)
     has_counts = _has_counts_alone(observations)
     clustered = _is_clustered(observations, checked, has_counts)
-    with catching_interrupts():
+    with catching_interrupts(), runtime.stage("solving"):
         if has_counts:
             from ppmdp_ete.reads.pipeline import solve_reads
 

@@ -6,7 +6,8 @@ import pytest
 from instances import changed, plain, tumour
 from ppmdp_ete import Locus, Segment, StateTree, solve
 from ppmdp_ete.states.frequencies import SnvGeometry
-from ppmdp_ete.states.proposals import StateTreeProposer
+from ppmdp_ete.states.proposals import StateTreeProposer, TooComplex
+from ppmdp_models import cna
 
 N, M = (1, 1, 0), (1, 1, 1)
 
@@ -122,3 +123,21 @@ def test_the_limit_on_state_trees(monkeypatch):
     monkeypatch.setattr("ppmdp_ete.states.proposals.MAX_STATE_TREES", 50)
     result = solve(tumour(changed({(40, 1): [0.1], (300, 2): [0.1], (500, 9): [0.1]}, [0.1]), plain([0.1])))
     assert result[0].characters == ("m1",) and "more than 50 state trees" in result.left_out[0].reason
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_state_trees_are_counted_as_they_are_listed(seed):
+    rng = np.random.default_rng(seed)
+    drawn = rng.integers(0, 5, (1 + seed % 3, 2)).tolist()
+    states = [tuple(state if seed % 4 == 0 else sorted(state, reverse=True)) for state in drawn]
+    locus = Locus(("s",), tuple(dict.fromkeys([(1, int(seed % 7 > 0)), *states])))
+    listed = len(set(cna.propose(locus)))
+    assert [cna.exceeds(locus, limit) for limit in (listed // 2, max(listed - 1, 0), listed)] == [listed > 0] * 2 + [
+        False
+    ]
+
+
+def test_a_locus_past_the_limit_is_not_listed(monkeypatch):
+    monkeypatch.setattr(cna.CopyTree, "state_trees", None)
+    with pytest.raises(TooComplex, match="more than 100,000"):
+        StateTreeProposer().propose(Locus(("s",), ((1, 1), (25, 1), (40, 1), (60, 1))))

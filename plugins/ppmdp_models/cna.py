@@ -1,8 +1,10 @@
 """An SNV among any copy states. The manual's page on the method gives the rules."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import chain, combinations, product
+from itertools import accumulate, chain, combinations, product
+from math import prod
 
 from ppmdp_ete import Locus, StateTree, StateTreeModel, hookimpl
 
@@ -11,6 +13,8 @@ State = tuple[int, int, int]
 Edges = tuple[tuple[State, State], ...]
 Matching = tuple[int, int]
 """For each allele of the parent, the allele of the child that it becomes."""
+Sizes = tuple[int, int, int]
+"""The number of branches that an SNV has if it is on the first allele, if on the second, and those common to both."""
 
 
 @cache
@@ -41,6 +45,7 @@ class CopyTree:
         self.parent_of = parent_of
         self.children = {state: [child for child in parent_of if parent_of[child] == state] for state in states}
         self.phased = phased
+        self._sizes: dict[tuple[State, CopyState], Sizes] = {}
 
     def state_trees(self) -> Iterator[StateTree]:
         for origin, children in self.children.items():
@@ -81,10 +86,54 @@ class CopyTree:
                 for below in self._descend((*child, z), way[allele], self.children[child]):
                     yield ((state, (*child, z)), *below)
 
+    def count(self) -> int:
+        """The number of `state_trees`, by multiplying along the copy tree."""
+        total = 0
+        for origin, children in self.children.items():
+            alleles = {allele for allele in (0, 1) if origin[allele]}
+            if alleles:
+                # Each child carries the SNV in any of its ways, or does not carry it.
+                sizes = [[size + 1 for size in self._edge_sizes((*origin, 1), child)] for child in children]
+                total += _union(_product(sizes), alleles)
+            for child in children:
+                ways = [(way, allele) for way in matchings(origin, child, self.phased) for allele in (0, 1)]
+                for z in range(2, max(child) + 1):
+                    reached = {way[allele] for way, allele in ways if z <= child[way[allele]] - origin[allele]}
+                    total += _union(self._sizes_below((*child, z)), reached) if reached else 0
+        return total
+
+    def _sizes_below(self, state: State) -> Sizes:
+        return _product([self._edge_sizes(state, child) for child in self.children[state[:2]]])
+
+    def _edge_sizes(self, state: State, child: CopyState) -> Sizes:
+        """Those of `_follow`."""
+        if (state, child) not in self._sizes:
+            reached: defaultdict[int, tuple[set[int], set[int]]] = defaultdict(lambda: (set(), set()))
+            for way, allele in product(matchings(state[:2], child, self.phased), (0, 1)):
+                for z in mutated_copies(state[2], state[allele], child[way[allele]]):
+                    reached[z][allele].add(way[allele])
+            first = second = either = 0
+            for z, (from_first, from_second) in reached.items():
+                below = self._sizes_below((*child, z))
+                first, second = first + _union(below, from_first), second + _union(below, from_second)
+                either += _union(below, from_first | from_second)
+            self._sizes[state, child] = first, second, first + second - either
+        return self._sizes[state, child]
+
     def _completed(self, origin: CopyState, below: Edges, *, midway: bool) -> StateTree:
         reached = {child[:2] for _, child in below}
         rest = [((*parent, 0), (*child, 0)) for child, parent in self.parent_of.items() if child not in reached]
         return StateTree.from_edges([((*origin, 0), (*origin, 1)), *below, *rest], midway=midway)
+
+
+def _product(sizes: Sequence[Sequence[int]]) -> Sizes:
+    first, second, both = (prod(size[column] for size in sizes) for column in range(3))
+    return first, second, both
+
+
+def _union(sizes: Sizes, alleles: set[int]) -> int:
+    """The branches that an SNV on any of these alleles has."""
+    return sum(sizes[allele] for allele in alleles) - (len(alleles) == 2) * sizes[2]
 
 
 def _distinct(branches: Iterator[Edges]) -> Iterator[Edges]:
@@ -118,6 +167,10 @@ def propose(locus: Locus) -> Iterator[StateTree]:
     return chain.from_iterable(tree.state_trees() for tree in copy_trees(locus.copy_states))
 
 
+def exceeds(locus: Locus, limit: int) -> bool:
+    return any(total > limit for total in accumulate(tree.count() for tree in copy_trees(locus.copy_states)))
+
+
 @hookimpl
 def ppmdp_state_tree_models() -> Iterator[StateTreeModel]:
-    yield StateTreeModel("cna", "An SNV among any copy states", propose)
+    yield StateTreeModel("cna", "An SNV among any copy states", propose, exceeds)

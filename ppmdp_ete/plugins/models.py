@@ -24,11 +24,19 @@ class Locus:
 
 @dataclass(frozen=True)
 class StateTreeModel:
-    """Proposes the candidate state trees of a locus, and none for a locus that it does not cover."""
+    """Proposes the candidate state trees of a locus, and none for a locus that it does not cover.
+
+    Attributes:
+        name: What follows `--model`.
+        description: One line for `ppmdp plugins`.
+        propose: Yields the state trees.
+        exceeds: Optional. Says whether a locus has more than so many state trees, sooner than listing them would.
+    """
 
     name: str
     description: str
     propose: Callable[[Locus], Iterable[StateTree]]
+    exceeds: Callable[[Locus, int], bool] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name or not callable(self.propose):

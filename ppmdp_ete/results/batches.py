@@ -142,7 +142,7 @@ def batches(
     for part in parts if most != 0 else ():
         for start in range(0, len(part), length):
             trees = part.take(slice(start, start + (length if most is None else min(length, most - given))))
-            sizes = np.count_nonzero(trees.parents != ABSENT, axis=1)
+            sizes = np.einsum("te->t", (trees.parents != ABSENT).view(np.uint8), dtype=np.uint16)
             for first, stop in pairwise([0, *(np.flatnonzero(np.diff(sizes)) + 1).tolist(), len(trees)]):
                 yield TreeBatch(assembler, trees.take(slice(first, stop)), first_rank and first_rank + given + first)
             given += len(trees)

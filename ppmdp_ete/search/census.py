@@ -10,6 +10,7 @@ from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete.model.space import CharacterSet, EdgeCount, Trees, representativeness, support_matrix
 from ppmdp_ete.search import estimation
 from ppmdp_ete.search.climbing import climb, most_representative
+from ppmdp_ete.search.factoring import Factoring
 from ppmdp_ete.search.filters import is_filtered
 from ppmdp_ete.search.kernel.layout import ENDLESS
 from ppmdp_ete.search.moves import STUCK
@@ -18,8 +19,11 @@ from ppmdp_ete.search.passes import Pass, run_pass
 from ppmdp_ete.search.run import OUT_OF_STEPS, Run
 from ppmdp_ete.search.tally import Tally, summed_edges
 
-TRIAL_STEPS = 64_000_000
-"""Counting goes on this long before the size of the space is gauged."""
+TRIAL_STEPS = (6_000_000, 64_000_000)
+"""Counting goes on this long before the size of the space is gauged: briefly, or longer if it meets few trees."""
+COUNTING_SHARE = 20
+"""Unless told to, a run counts only what it expects to finish in one part in this many of the budget."""
+FACTORING_SHARE = 100
 USUAL_STEPS_A_TREE = 40
 BARREN = 1000
 """With more steps a tree than this, other orders are tried."""
@@ -56,7 +60,10 @@ def take_census(run: Run, sets: Sequence[CharacterSet]) -> Census:
         return _counted(run, job, tally)
     if options.count != "exact" and can_estimate(run):
         return _count_or_estimate(run, job, tally)
-    run_pass(run, job, tally, options.max_steps)
+    if can_estimate(run) and (factored := _factored(run, sets, None)):
+        return factored
+    if not run.stopped_by:
+        run_pass(run, job, tally, options.max_steps)
     return _counted(run, job, tally)
 
 
@@ -69,10 +76,14 @@ def _try_orders(run: Run, sets: Sequence[CharacterSet]) -> int:
         job, tally = Pass(run.plan, options, sets, order), tallies[number]
         if options.count == "estimate" or not can_estimate(run):
             return number
-        run_pass(run, job, tally, min(TRIAL_STEPS, options.max_steps))
+        run_pass(run, job, tally, min(TRIAL_STEPS[1], options.max_steps), until=_is_under_way)
         if job.is_done(tally) or run.stopped_by or tally.steps <= BARREN * tally.count:
             return number
     return max(range(len(ORDERS)), key=lambda number: tallies[number].count)
+
+
+def _is_under_way(tally: Tally) -> bool:
+    return TRIAL_STEPS[0] <= tally.steps <= BARREN * tally.count
 
 
 def _count_or_estimate(run: Run, job: Pass, tally: Tally) -> Census:
@@ -81,15 +92,42 @@ def _count_or_estimate(run: Run, job: Pass, tally: Tally) -> Census:
     if pilot is None:
         return _counted(run, job, tally)
     if progress.counts_exactly is None:
-        progress.counts_exactly = options.count == "auto" and is_affordable(pilot.count, tally, options.max_steps)
+        budget = options.max_steps // COUNTING_SHARE
+        is_quick = is_affordable(pilot.count, tally, TRIAL_STEPS[1])
+        if options.count == "auto" and not is_quick and (factored := _factored(run, job.sets, pilot.count)):
+            return factored
+        if run.stopped_by:
+            return _counted(run, job, tally)
+        progress.counts_exactly = options.count == "auto" and is_affordable(pilot.count, tally, budget)
     if progress.counts_exactly:
         run_pass(run, job, tally, options.max_steps, pilot.count)
     if not job.is_done(tally) and not run.stopped_by and (estimated := _estimated(run, job, pilot, tally)):
         return estimated
+    if options.count == "auto" and not job.is_done(tally) and not run.stopped_by:
+        run_pass(run, job, tally, options.max_steps)
     census = _counted(run, job, tally)
     if census.cut_short and pilot.count > census.count:
         census.notes.append(f"A rough estimate of the whole count is {Decimal(pilot.count):.0e}.")
     return census
+
+
+def factor(run: Run, sets: Sequence[CharacterSet], expected: int | None, budget: int) -> Factoring | None:
+    """The count by symmetry and independence, if they make the space small enough."""
+    factoring = Factoring(run.plan, sets, budget, run.may_go_on)
+    is_done = factoring.is_promising(expected) and factoring.run()
+    run.journal.progress.factoring_steps = factoring.steps
+    return factoring if is_done else None
+
+
+def _factored(run: Run, sets: Sequence[CharacterSet], expected: int | None) -> Census | None:
+    found = factor(run, sets, expected, run.options.max_steps // FACTORING_SHARE)
+    # A space that is kept almost whole is better listed than sampled.
+    if found is None or found.count < 2 * run.options.keep:
+        return None
+    shares = support_matrix(found.edges, found.count, len(run.plan.problem.events))
+    sample = found.sample(run.options.keep, np.random.default_rng([run.options.seed, 3]))
+    best = climb(run, Trees.joined([found.best(shares), sample]), shares, _best_size(run), CLIMB_BEFORE_RANKING)
+    return Census(found.count, found.edges, sample, best, found.sets, True)
 
 
 def is_affordable(expected: int, trial: Tally, budget: int) -> bool:
@@ -102,7 +140,7 @@ def _estimated(run: Run, job: Pass, pilot: estimation.Pilot, tally: Tally) -> Ce
     if found is None or found.interval[1] < tally.count:
         return None
     shares = support_matrix(found.edges, found.count, len(run.plan.problem.events))
-    best = climb(run.plan, run.options, found.sample, shares, _best_size(run), CLIMB_IN_ESTIMATE)
+    best = climb(run, found.sample, shares, _best_size(run), CLIMB_IN_ESTIMATE)
     return Census(found.count, found.edges, found.sample, best, job.sets, False, found.interval, notes=found.doubts())
 
 
@@ -133,7 +171,9 @@ def _rank(run: Run, job: Pass, best: Trees, scores: Ints) -> tuple[Trees, bool]:
     """Search again for the most representative trees. Good ones to begin with let it pass over nearly all others."""
     size = len(best)
     if can_estimate(run):
-        best = climb(run.plan, run.options, best, scores, size, CLIMB_BEFORE_RANKING)
+        best = climb(run, best, scores, size, CLIMB_BEFORE_RANKING)
+    if run.stopped_by:
+        return best, False
     progress = run.journal.progress
     tally = progress.ranking = progress.ranking or Tally(size, -int(representativeness(best, scores)[-1]))
     run_pass(run, job, tally, ENDLESS)

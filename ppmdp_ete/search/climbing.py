@@ -8,12 +8,16 @@ from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete.model.options import Options
 from ppmdp_ete.model.space import CharacterSet, Tree, Trees, representativeness
 from ppmdp_ete.search.filters import Filter
+from ppmdp_ete.search.kernel.lanes import LANES
 from ppmdp_ete.search.kernel.layout import Query
 from ppmdp_ete.search.moves import Mover, Stuck, nth_ways
 from ppmdp_ete.search.plan import Plan
+from ppmdp_ete.search.run import Run
 
 MAX_WAYS = 2048
 MAX_NEIGHBOURS = 4096
+GRACE_STEPS = 16_000_000
+"""A checkpoint holds nothing of a climb, so a short one is finished even if the run must stop."""
 
 
 @lru_cache(maxsize=16)
@@ -43,13 +47,16 @@ def most_representative(trees: Trees, scores: Floats | Ints, size: int) -> Trees
     return ranked.take(ranked.first_occurrences(size))
 
 
-def climb(plan: Plan, options: Options, start: Trees, scores: Floats | Ints, size: int, expansions: int) -> Trees:
+def climb(run: Run, start: Trees, scores: Floats | Ints, size: int, expansions: int) -> Trees:
     """The best trees that a best-first search meets. Nothing proves that there are no better ones."""
     best, expanded = most_representative(start, scores, size), set()
+    steps = 0
     for _ in range(expansions):
         tree = next((tree for tree in best if tree.key not in expanded), None)
-        if tree is None:
+        if tree is None or (steps > GRACE_STEPS and not run.may_go_on()):
             break
         expanded.add(tree.key)
-        best = most_representative(Trees.joined([best, neighbours_of(plan, tree, options)]), scores, size)
+        near = neighbours_of(run.plan, tree, run.options)
+        steps += near.parents.size * run.plan.tables.low[0].size // LANES
+        best = most_representative(Trees.joined([best, near]), scores, size)
     return best

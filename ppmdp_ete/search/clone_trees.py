@@ -9,7 +9,7 @@ from ppmdp_ete.model.options import Options
 from ppmdp_ete.model.problem import Problem
 from ppmdp_ete.model.space import ROOT, CharacterSet, CountKind, EdgeCount, Space, Trees
 from ppmdp_ete.search import estimation
-from ppmdp_ete.search.census import Census, is_affordable
+from ppmdp_ete.search.census import Census, factor, is_affordable
 from ppmdp_ete.search.journal import Journal
 from ppmdp_ete.search.moves import STUCK
 from ppmdp_ete.search.orders import ORDERS
@@ -73,7 +73,11 @@ def _census(run: Run, sets: Sequence[CharacterSet], known: Trees) -> Census:
     job, tally = Pass(run.plan, options, sets, ORDERS[0]), Tally(options.keep)
     run.journal.progress.counting.append(tally)
     if options.count == "exact":
-        run_pass(run, job, tally, options.max_steps)
+        run_pass(run, job, tally, budget)
+        if not job.is_done(tally) and (factored := _factored(run, sets, None, options.max_steps, known)):
+            return factored
+        if not run.stopped_by:
+            run_pass(run, job, tally, options.max_steps)
         return _counted(run, job, tally, known)
     if options.count == "auto":
         job = replace(job, options=replace(options, max_steps=max(budget // TRIAL_SHARE, 1)))
@@ -83,12 +87,19 @@ def _census(run: Run, sets: Sequence[CharacterSet], known: Trees) -> Census:
         return _counted(run, job, tally, known)
     if options.count == "auto" and is_affordable(pilot.count, tally, budget):
         run_pass(run, job, tally, budget)
+    elif options.count == "auto" and (factored := _factored(run, sets, pilot.count, budget // 4, known)):
+        return factored
     found = None if job.is_done(tally) or run.stopped_by else estimation.estimate(run, pilot)
     least = max(tally.count, len(known))
     if found is None or found.count < least:
         return _counted(run, job, tally, known)
     interval = max(found.interval[0], least), found.interval[1]
     return Census(found.count, found.edges, found.sample, found.sample, sets, False, interval, notes=found.doubts())
+
+
+def _factored(run: Run, sets: Sequence[CharacterSet], expected: int | None, budget: int, known: Trees) -> Census | None:
+    found = factor(run, sets, expected, budget)
+    return None if found is None else Census(found.count, found.edges, known, known, found.sets, False)
 
 
 def _counted(run: Run, job: Pass, tally: Tally, known: Trees) -> Census:

@@ -12,6 +12,8 @@ from ppmdp_ete.search.run import OUT_OF_STEPS, Run
 
 NO, YES, UNDECIDED = range(3)
 GLANCE_STEPS = 1_000_000
+GRACE_STEPS = 16_000_000
+"""The first set may grow this long even if the run is out of time or steps."""
 
 
 class CutShort(Exception):
@@ -65,11 +67,12 @@ class Judge:
 
     def _decide(self, wanted: CharacterSet, glance: bool) -> int:
         plan, options = self.run.plan, self.run.options
-        enough = self.steps + GLANCE_STEPS + 1000 * len(plan.slots_of(wanted.characters)) ** 2
+        brief = self.steps + GLANCE_STEPS
+        enough = brief + 1000 * len(plan.slots_of(wanted.characters)) ** 2
 
         def spend_on_glance(steps: int) -> None:
             # A glance ends by itself, so that even a run out of time or steps finds some tree.
-            if self.steps > enough:
+            if self.steps > enough or (self.steps > max(brief, GRACE_STEPS) and not self.run.may_go_on()):
                 raise _Undecided
             self.steps += steps
 

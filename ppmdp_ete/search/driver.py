@@ -5,9 +5,12 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import chain
 
+import numpy as np
+
+from ppmdp_ete._support.pacing import Stopped
 from ppmdp_ete.model.errors import InputError, PpmdpError
 from ppmdp_ete.model.options import Options
-from ppmdp_ete.model.problem import MAX_CHARACTERS, MAX_VERTICES, Problem
+from ppmdp_ete.model.problem import MAX_CHARACTERS, MAX_VERTICES, LeftOut, Problem
 from ppmdp_ete.model.space import CharacterSet, CountKind, EdgeCount, Space, Tree, Trees
 from ppmdp_ete.search.census import Census, can_estimate, take_census
 from ppmdp_ete.search.climbing import neighbours_of
@@ -16,18 +19,26 @@ from ppmdp_ete.search.journal import Journal
 from ppmdp_ete.search.keeping import kept_trees, sampled_rows
 from ppmdp_ete.search.listing import find_tree, list_trees
 from ppmdp_ete.search.moves import STUCK, Stuck
-from ppmdp_ete.search.plan import Plan
+from ppmdp_ete.search.plan import PLANNING, Plan
 from ppmdp_ete.search.run import Run
 from ppmdp_ete.search.runtime import Runtime, catching_interrupts
 from ppmdp_ete.search.selection import Selection
 from ppmdp_ete.search.tally import edges_of
+from ppmdp_ete.states.proposals import LISTING
 
 _plan_of = lru_cache(maxsize=1)(Plan)
 
 
 def search(problem: Problem, options: Options, runtime: Runtime) -> Space:
     """The solutions of a problem. A run that must stop returns what it has, and its notes say so."""
-    run = _start(problem, options, runtime, Journal(runtime.checkpoint, problem, options))
+    try:
+        with runtime.stage(PLANNING):
+            plan = _plan(problem)
+    except Stopped as reason:
+        return _unsearched(problem, str(reason))
+    # Without all its characters the problem is not the one that a later run will have.
+    folder = None if LISTING in runtime.abandoned else runtime.checkpoint
+    run = Run(plan, options, runtime, Journal(folder, problem, options))
     if options.count == "estimate" and not can_estimate(run):
         raise InputError(
             "there is no estimate for maximal solutions, per-state intervals or the reference engine",
@@ -47,7 +58,7 @@ def search(problem: Problem, options: Options, runtime: Runtime) -> Space:
 def heaviest_weight(problem: Problem, options: Options, runtime: Runtime | None = None) -> int:
     """The greatest total weight of characters that was found to have a tree."""
     options = replace(options, maximal=False)
-    run = _start(problem, options, runtime or Runtime(), Journal(None, problem, options))
+    run = Run(_plan(problem), options, runtime or Runtime(), Journal(None, problem, options))
     return _select(run, all_sets=False).weight
 
 
@@ -71,14 +82,21 @@ def neighbours(problem: Problem, tree: Tree, options: Options | None = None) -> 
     return near.take(near.first_occurrences()[1:])
 
 
-def _start(problem: Problem, options: Options, runtime: Runtime, journal: Journal) -> Run:
+def _plan(problem: Problem) -> Plan:
     plan = _plan_of(problem) if len(problem.characters) <= MAX_CHARACTERS else None
     if plan is None or len(plan.tables.slots) > MAX_VERTICES:
         raise InputError(
             f"the characters have more than {MAX_VERTICES:,} events in all, which is the limit",
             remedy="Cluster them, or choose fewer",
         )
-    return Run(plan, options, runtime, journal)
+    return plan
+
+
+def _unsearched(problem: Problem, reason: str) -> Space:
+    left_out = tuple(LeftOut(character.name, "the search was cut short") for character in problem.characters)
+    note = f"The run was stopped by {reason} before the search began, so the count of 0 is only a lower bound."
+    nothing = Trees.of(problem, [])
+    return Space(0, "lower bound", None, False, (), (), nothing, np.zeros(0, np.int64), False, left_out, (note,))
 
 
 def _select(run: Run, *, all_sets: bool = True) -> Selection:
@@ -98,14 +116,15 @@ def _one_tree(run: Run, census: Census, found: CharacterSet) -> Census:
 
 def _space(run: Run, selection: Selection, census: Census) -> Space:
     progress, trees = run.journal.progress, kept_trees(run.plan.problem, census, run.options.keep)
-    complete = not (selection.cut_short or census.cut_short)
+    is_whole = LISTING not in run.runtime.abandoned
+    complete = is_whole and not (selection.cut_short or census.cut_short)
     kind: CountKind = "estimate" if census.interval else "exact" if complete else "lower bound"
     first = [trees[0].character_set(single_founder=bool(run.options.single_founder))] if len(trees) else []
     return Space(
         count=census.count,
         count_kind=kind,
         count_interval=census.interval,
-        largest_proven=selection.proven,
+        largest_proven=selection.proven and is_whole,
         character_sets=tuple(census.sets),
         edges=census.edges,
         trees=trees,
@@ -118,6 +137,11 @@ def _space(run: Run, selection: Selection, census: Census) -> Space:
 
 
 def _notes(run: Run, selection: Selection, census: Census, kept: int) -> Iterator[str]:
+    if LISTING in run.runtime.abandoned:
+        yield (
+            f"Listing state trees was cut short by {run.runtime.stop_reason()}. A tree may hold more characters, and "
+            "the count covers only those that were listed."
+        )
     if selection.cut_short:
         doubt = "Other sets of characters may have trees too" if selection.proven else "A tree may hold more characters"
         yield (
@@ -138,5 +162,5 @@ def _notes(run: Run, selection: Selection, census: Census, kept: int) -> Iterato
         best = "the best" if census.best_proven else "the best found so far"
         yield f"Every tree was counted, and {kept:,} are kept (--keep): {best}, and a fair sample."
     yield from census.notes
-    if run.stopped_by and run.runtime.checkpoint is not None:
+    if run.stopped_by and run.runtime.checkpoint is not None and LISTING not in run.runtime.abandoned:
         yield f"The run was stopped by {run.stopped_by}. Run it again to go on from its checkpoint."

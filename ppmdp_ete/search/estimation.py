@@ -13,23 +13,24 @@ from ppmdp_ete.model.space import CharacterSet, EdgeCount, Trees
 from ppmdp_ete.search.kernel.lanes import LANES
 from ppmdp_ete.search.orders import ORDERS
 from ppmdp_ete.search.run import Run
-from ppmdp_ete.search.sampling import Draw, Family, Replicate, draw, families
+from ppmdp_ete.search.sampling import Draw, Family, Replicate, draw, families, reordered
 from ppmdp_ete.search.workers import run_in_order
 
 PILOT_ROUNDS = 6
-PILOT_POPULATION = (16, 256)
-PILOT_STEPS = 2_000_000
+PILOT_POPULATION = (16, 128)
+MOST_REORDERED = 4
+PILOT_STEPS = 600_000
 """What one replicate of the pilot should take."""
 ROUNDS = 40
 SHORT_ROUNDS, SHORT_PILOT_POPULATION = 8, 4
 LEAST_STEPS = 4
 """What growing one tree takes for each vector of samples, over the square of its vertices."""
 POPULATION = (32, 20_000)
-MEASURED = 200
+MEASURED = (50, 200)
 DOUBTFUL_RATIO = 2
 TARGET_ERROR = 0.01
 """The relative standard error of the count that the population is sized for."""
-BUDGET_SHARE = 1 / 16
+BUDGET_SHARE = 1 / 100
 """Of the step budget. The error falls only with the square root of the work, so more buys little."""
 
 
@@ -70,6 +71,9 @@ class Estimate:
 def run_pilot(run: Run, sets: Sequence[CharacterSet]) -> Pilot | None:
     """Try small populations in two orders. None if the run must stop first."""
     choices = [families(run.plan, sets, order) for order in ORDERS[:2]]
+    choices[0] = [reordered(run.plan, family, run.options.seed) for family in choices[0][:MOST_REORDERED]] + choices[0][
+        MOST_REORDERED:
+    ]
     size = len(choices[0])
     steps_a_tree = _least_steps(run, choices[0])
     population = int(np.clip(PILOT_STEPS / steps_a_tree, *PILOT_POPULATION))
@@ -85,7 +89,7 @@ def run_pilot(run: Run, sets: Sequence[CharacterSet]) -> Pilot | None:
     best = max(range(2), key=lambda choice: _merit(halves[choice], size))
     totals = _totals(halves[best], size)
     population = _population(run, halves[best], totals, population)
-    return Pilot(round(_mean(totals)), choices[best], population, ROUNDS, MEASURED)
+    return Pilot(round(_mean(totals)), choices[best], population, ROUNDS, int(np.clip(population // 4, *MEASURED)))
 
 
 def run_short_pilot(run: Run, sets: Sequence[CharacterSet], budget: int) -> Pilot | None:
@@ -128,7 +132,9 @@ def _draw_all(run: Run, grouped: Sequence[Family], draws: list[Draw], done: list
     with run.runtime.bar(title, "replicates", len(draws)) as bar:
         bar.update(len(done))
 
-        def commit(_: Draw, replicate: Replicate) -> bool:
+        def commit(_: Draw, replicate: Replicate | None) -> bool:
+            if replicate is None:
+                return run.may_go_on()
             done.append(replicate)
             bar.update()
             return len(done) < len(draws) and run.may_go_on()
@@ -161,7 +167,7 @@ def estimate(run: Run, pilot: Pilot) -> Estimate | None:
 
     size, returned, done = (
         len(pilot.families),
-        ceil(4 * run.options.keep / pilot.rounds),
+        ceil(2 * run.options.keep / pilot.rounds),
         run.journal.progress.replicates,
     )
     draws = [

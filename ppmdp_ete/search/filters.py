@@ -32,11 +32,11 @@ class Filter:
             if len(rows):
                 rows = rows[~self._admits(rows, character)]
         trees = self.plan.trees(rows)
-        return trees.take(np.flatnonzero(self._passes_exact_test(trees)))
+        return (
+            trees.take(np.flatnonzero(self._passes_exact_test(trees))) if self.plan.problem.needs_exact_test else trees
+        )
 
     def _passes_exact_test(self, trees: Trees) -> Flags:
-        if not self.plan.problem.needs_exact_test:
-            return np.ones(len(trees), np.bool_)
         from ppmdp_ete.search.exact_test import is_feasible
 
         self.steps += EXACT_TEST_STEPS * len(trees)

@@ -6,10 +6,11 @@ import hashlib
 import logging
 import time
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
-from ppmdp_ete import __version__
 from ppmdp_ete._support.atomic import replacing
+from ppmdp_ete._support.build import source_checksum
 from ppmdp_ete.model import archive
 from ppmdp_ete.model.options import Options
 from ppmdp_ete.model.problem import Problem
@@ -31,6 +32,7 @@ class Progress:
         pilot: The small replicates that decide between counting and estimating.
         counts_exactly: That decision.
         replicates: Those of the estimate.
+        factoring_steps: Those of the count by symmetry and independence, which a resumed run makes again.
         ranking: The pass that finds the most representative trees.
     """
 
@@ -41,13 +43,14 @@ class Progress:
     pilot: list[Replicate] = field(default_factory=list)
     counts_exactly: bool | None = None
     replicates: list[Replicate] = field(default_factory=list)
+    factoring_steps: int = 0
     ranking: Tally | None = None
 
     @property
     def steps(self) -> int:
         """Those taken after the choice of characters."""
         stages = [*self.counting, *self.pilot, *self.replicates, self.ranking]
-        return sum(stage.steps for stage in stages if stage is not None)
+        return self.factoring_steps + sum(stage.steps for stage in stages if stage is not None)
 
 
 class Journal:
@@ -61,8 +64,20 @@ class Journal:
             self._resume(self._path(folder))
 
     def _path(self, folder: Path) -> Path:
-        digest = hashlib.sha256(b"".join(archive.encode([__version__, self._problem, self._options])))
-        return folder / f"checkpoint-{digest.hexdigest()[:16]}.zip"
+        return folder / f"checkpoint-{self._digest}.zip"
+
+    @cached_property
+    def _digest(self) -> str:
+        """Of all that the search depends on. Encoding the whole problem would take seconds if it is large."""
+        problem = self._problem
+        digest = hashlib.sha256(repr((source_checksum(), self._options, problem.events, problem.tolerance)).encode())
+        digest.update(problem.capacity.tobytes())
+        for character in problem.characters:
+            digest.update(repr((character.name, character.segment, character.weight)).encode())
+            for one in character.candidates:
+                shape = repr((one.events, one.state_tree.parents, one.state_tree.low, one.state_tree.high))
+                digest.update(shape.encode() + one.low.tobytes() + one.high.tobytes())
+        return digest.hexdigest()[:16]
 
     def _resume(self, path: Path) -> None:
         try:

@@ -1,6 +1,6 @@
 """Passes over every solution, split into units for all workers: one counts, one finds the most representative."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -43,8 +43,15 @@ class Pass:
         return tally.next_set == len(self.sets) and not tally.queue and not tally.stuck
 
 
-def run_pass(run: Run, job: Pass, tally: Tally, budget: int, expected: int | None = None) -> None:
-    """Go on with a pass until it is done, has taken `budget` steps in all, or must stop."""
+def run_pass(
+    run: Run,
+    job: Pass,
+    tally: Tally,
+    budget: int,
+    expected: int | None = None,
+    until: Callable[[Tally], bool] = lambda tally: False,
+) -> None:
+    """Go on with a pass until it is done, has taken `budget` steps in all, meets `until`, or must stop."""
     if job.options.engine == "reference":
         _run_reference(run, job, tally, budget)
         return
@@ -52,16 +59,19 @@ def run_pass(run: Run, job: Pass, tally: Tally, budget: int, expected: int | Non
     bar = run.runtime.bar("Counting", "trees", expected) if counting else run.runtime.bar("Ranking", "steps")
     bar.update(tally.count)
 
+    def is_wanted() -> bool:
+        return tally.steps < budget and not tally.stuck and not until(tally)
+
     def commit(task: Task, found: Yield) -> bool:
         tally.add(task.set_number, found)
         _refill(job, tally, task.set_number, found.rest)
         bar.update(found.count if counting else found.steps)
-        return bool(tally.queue) and run.may_go_on() and tally.steps < budget and not tally.stuck
+        return bool(tally.queue) and run.may_go_on() and is_wanted()
 
     with bar:
         if tally.steps == 0 and not tally.queue:
             _refill(job, tally, 0, None)
-        if tally.steps < budget and not tally.stuck:
+        if is_wanted():
             run_in_order(_work, job, tally.queue, commit, run.runtime)
 
 

@@ -10,10 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete._support.pacing import paced
 from ppmdp_ete.model.problem import Candidate, Problem
 from ppmdp_ete.model.space import ABSENT, ROOT, CharacterSet, Tree, Trees
+from ppmdp_ete.search.kernel.decode import decode
 from ppmdp_ete.search.kernel.layout import (
     KIN,
+    MEANING,
     NONE,
     OPTION,
     SCALE,
@@ -25,6 +28,8 @@ from ppmdp_ete.search.kernel.layout import (
     root_rows,
 )
 from ppmdp_ete.search.orders import ORDERS, Order, first_urgency, slot_ranks
+
+PLANNING = "preparing the search"
 
 
 @dataclass(eq=False)
@@ -62,11 +67,11 @@ class Plan:
             for slots, shared, nodes in paths
         ]
         self._ranks = {rise: slot_ranks(self.tables, gates_rise=rise) for rise in (False, True)}
-        self._character_of = np.full(len(self.tables.options) + 1, len(self.chains))
-        self._candidate_of = np.zeros(len(self.tables.options) + 1, np.int32)
+        self._meanings = np.full(len(self.tables.options), NONE, MEANING)
+        self._meanings["event"] = self.tables.options["event"]
         for character, chain in enumerate(self.chains):
-            self._character_of[chain.options[:, -1]] = character
-            self._candidate_of[chain.options[:, -1]] = np.arange(len(chain.options))
+            self._meanings["character"][chain.options[:, -1]] = character
+            self._meanings["candidate"][chain.options[:, -1]] = np.arange(len(chain.options))
 
     def slots_of(self, characters: Collection[int]) -> list[int]:
         """In an order that puts every gate before its slots."""
@@ -109,17 +114,10 @@ class Plan:
         return options[[candidate.founder == founder for candidate in candidates]]
 
     def trees(self, rows: Array) -> Trees:
-        count = len(rows)
-        options = np.where(np.logical_and.accumulate(rows["option"] != NONE, axis=1), rows["option"], NONE)
-        choices = np.full((count, len(self.chains) + 1), ABSENT, np.int32)
-        np.put_along_axis(choices, self._character_of[options], self._candidate_of[options], axis=1)
-
-        # The root, void options and padding all have the event NONE, which is ROOT and indexes a spare last column.
-        events = np.where(options == NONE, NONE, self.tables.options["event"][options])
-        above = np.take_along_axis(events, np.where(events == NONE, 0, rows["parent"]), axis=1)
-        parents = np.full((count, len(self.problem.events) + 1), ABSENT, np.int32)
-        np.put_along_axis(parents, events, above, axis=1)
-        return Trees(choices[:, :-1], parents[:, :-1])
+        choices = np.full((len(rows), len(self.chains)), ABSENT, np.int32)
+        parents = np.full((len(rows), len(self.problem.events)), ABSENT, np.int32)
+        decode(np.ascontiguousarray(rows), self._meanings, choices, parents)
+        return Trees(choices, parents)
 
     def row(self, tree: Tree, width: int) -> Array:
         chosen = {
@@ -152,7 +150,10 @@ class _Builder:
     def add_characters(self) -> list[tuple[tuple[int, ...], int, list[list[Node]]]]:
         characters = self.problem.characters
         families = [character.segment or index for index, character in enumerate(characters)]
-        split = [[_split(candidate, self.problem) for candidate in character.candidates] for character in characters]
+        split = [
+            [_split(one, self.problem) for one in paced(character.candidates, PLANNING, "state trees")]
+            for character in characters
+        ]
         lengths: defaultdict[object, int] = defaultdict(int)
         for family, parts in zip(families, split, strict=True):
             lengths[family] = max(lengths[family], *(len(shared) for shared, _ in parts))
@@ -166,7 +167,9 @@ class _Builder:
             private = self._add_slots(shared[-1] if shared else 0, length, numbers[family])
             nodes = [
                 self._add_path(candidate, (*shared, *private), [*_padded(first, shared), *_padded(second, private)])
-                for candidate, (first, second) in zip(character.candidates, parts, strict=True)
+                for candidate, (first, second) in paced(
+                    zip(character.candidates, parts, strict=True), PLANNING, "state trees"
+                )
             ]
             paths.append(((*shared, *private), len(shared), nodes))
         return paths
@@ -219,7 +222,7 @@ class _Builder:
             slots[slot] = (gate, len(branches) - first, family, slot not in gates)
             keys = np.arange(first, first + len(self.nodes[gate]) + 1)
             branches += (len(ordered) + np.searchsorted([_gate_number(node) for node in nodes], keys)).tolist()
-            for node in nodes:
+            for node in paced(nodes, PLANNING, "events"):
                 node.number = len(ordered)
                 ordered.append(node)
         stops = np.cumsum([len(node.kin) for node in ordered]).tolist()

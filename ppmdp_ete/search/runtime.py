@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ppmdp_ete._support import pacing
 from ppmdp_ete.model.errors import InputError
 
 MAX_THREADS = 1024
@@ -25,6 +26,7 @@ class Runtime:
 
     Attributes:
         stopped: The reason, and the stage that was the first to be told of it; None while no stage has been.
+        items, abandoned: What `pacing` keeps.
     """
 
     def __init__(
@@ -45,21 +47,29 @@ class Runtime:
         self.progress = progress
         self._deadline = time.monotonic() + (time_limit or float("inf"))
         self.stopped: tuple[str, str] | None = None
+        self.items: dict[str, int] = {}
+        self.abandoned: set[str] = set()
         self._stage = "solving"
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
         """Name the work done in this block, such as `counting`. Of nested stages the innermost counts."""
         outer, self._stage = self._stage, name
+        before = pacing.current.set(self)
         try:
             yield
         finally:
+            pacing.current.reset(before)
             self._stage = outer
+
+    def stop(self, reason: str) -> None:
+        """Have the run stop, unless it already has for another reason."""
+        self.stopped = self.stopped or (reason, self._stage)
 
     def stop_reason(self) -> str | None:
         """Why the run must stop now, if it must. Ask only while work is left, as an answer marks the run `stopped`."""
-        if self.stopped is None and (_interrupted.is_set() or time.monotonic() > self._deadline):
-            self.stopped = "an interrupt" if _interrupted.is_set() else "the time limit", self._stage
+        if _interrupted.is_set() or time.monotonic() > self._deadline:
+            self.stop("an interrupt" if _interrupted.is_set() else "the time limit")
         return self.stopped[0] if self.stopped else None
 
     @property

@@ -13,6 +13,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from ppmdp_ete._support import pacing
 from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete.model.space import CharacterSet, Trees
 from ppmdp_ete.search.kernel.layout import NONE, Array, Query, root_rows
@@ -22,6 +23,10 @@ from ppmdp_ete.search.plan import Plan
 from ppmdp_ete.search.tally import edges_of
 
 FINAL_SWEEPS = 2
+SCOUTS, LOOKAHEAD, SIZE_BIAS = 32, 32, 0.003
+"""An order is learnt on this many trees, among this many of the largest open slots, with this handicap a place."""
+GRACE_STEPS = 4_000_000
+"""A replicate that has taken this many is given up if the run must stop."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +83,38 @@ def _family(plan: Plan, sets: Sequence[CharacterSet], order: Order) -> Family:
     return Family(query, schedule)
 
 
+def reordered(plan: Plan, family: Family, seed: int) -> Family:
+    """With the slots that tell partial trees apart taken first, so that doomed trees die before they have bred."""
+    usual = family.schedule[0][family.schedule[0] != NONE]
+    try:
+        learnt = _scouted_order(plan, family.query, usual.tolist(), np.random.default_rng([seed, 4]))
+    except Stuck:
+        return family
+    # The slots of the other sets keep their places, but none goes before its gate.
+    rank = np.zeros(len(plan.tables.slots) + 1, np.int64)
+    rank[family.query.slots], rank[NONE] = np.arange(len(family.query.slots)), len(rank)
+    rank[learnt] = rank[usual]
+    for slot in np.sort(family.query.slots):
+        rank[slot] = max(rank[slot], rank[plan.tables.slots["gate"][slot]])
+    order = np.lexsort((family.schedule, rank[family.schedule]))
+    return Family(family.query, np.take_along_axis(family.schedule, order, axis=1))
+
+
+def _scouted_order(plan: Plan, query: Query, left: list[int], random: np.random.Generator) -> list[int]:
+    mover, rows, order = Mover(plan.tables, query, len(left) + 2), root_rows(1, len(left) + 2), [0]
+    gates = plan.tables.slots["gate"].tolist()
+    while left and len(rows) and mover.steps < GRACE_STEPS:
+        slots = [slot for slot in left if gates[slot] in order][:LOOKAHEAD]
+        sources = np.tile(np.arange(len(rows)), len(slots))
+        ways = mover.count(rows, np.repeat(slots, len(rows)), sources).reshape(len(slots), -1)
+        spread = ways.std(axis=1) / np.maximum(ways.mean(axis=1), 1e-9)
+        order.append(slots[np.argmax(spread - SIZE_BIAS * np.arange(len(slots)))])
+        left.remove(order[-1])
+        rows = _next_population(mover, rows, np.full(len(rows), order[-1]), SCOUTS, random)[0]
+        rows = _stir(mover, rows, random.choice(order[1:], len(rows)), random)
+    return order[1:] + left
+
+
 def _evenly(total: int, most: int, random: np.random.Generator) -> Ints:
     """Up to `most` distinct numbers below `total`, each with the same chance."""
     if total <= most:
@@ -98,7 +135,8 @@ def _stir(mover: Mover, rows: Array, slots: Ints, random: np.random.Generator) -
     return mover.move(rows, slots, np.arange(len(rows)), random.random(len(rows)))
 
 
-def draw(job: tuple[Plan, Sequence[Family]], task: Draw) -> Replicate:
+def draw(job: tuple[Plan, Sequence[Family]], task: Draw) -> Replicate | None:
+    """None if the run must stop first."""
     plan, family = job[0], job[1][task.family]
     try:
         return _replicate(plan, family, task)
@@ -107,7 +145,11 @@ def draw(job: tuple[Plan, Sequence[Family]], task: Draw) -> Replicate:
         return Replicate(0, 1, 0, edges_of(nothing), nothing, 0, stuck=True)
 
 
-def _replicate(plan: Plan, family: Family, task: Draw) -> Replicate:
+def _must_stop(mover: Mover) -> bool:
+    return mover.steps > GRACE_STEPS and (pacer := pacing.current.get()) is not None and bool(pacer.stop_reason())
+
+
+def _replicate(plan: Plan, family: Family, task: Draw) -> Replicate | None:
     random, (set_count, levels) = np.random.default_rng(task.seed), family.schedule.shape
     mover = Mover(plan.tables, family.query, levels + 2)
     sets = _evenly(set_count, task.population, random)
@@ -115,6 +157,8 @@ def _replicate(plan: Plan, family: Family, task: Draw) -> Replicate:
     for level in range(levels):
         rows, sources, total = _next_population(mover, rows, family.schedule[sets, level], task.population, random)
         sets = sets[sources]
+        if _must_stop(mover):
+            return None
         if not total:
             break
         weight *= Fraction(total, max(len(rows), 1))
@@ -127,6 +171,8 @@ def _replicate(plan: Plan, family: Family, task: Draw) -> Replicate:
     rows, sets = rows[picked], sets[picked]
     for level in np.tile(np.arange(levels), FINAL_SWEEPS if weight > 1 and len(rows) else 0):
         rows = _stir(mover, rows, family.schedule[sets, level], random)
+        if _must_stop(mover):
+            return None
     trees = plan.trees(rows)
     returned = trees.take(np.arange(min(task.returned, len(trees))))
     return Replicate(*count.as_integer_ratio(), len(trees), edges_of(trees), returned, mover.steps)

@@ -9,12 +9,10 @@ from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.model.problem import LeftOut
 from ppmdp_ete.model.space import CharacterSet
 from ppmdp_ete.reading.account import listed
-from ppmdp_ete.search.conflicts import YES, Conflicts, CutShort, Judge, mask_of, members
+from ppmdp_ete.search.conflicts import GRACE_STEPS, YES, Conflicts, CutShort, Judge, mask_of, members
 from ppmdp_ete.search.packing import heavy_sets, total_weight, unopposed_sets
 
 MAX_SETS = 100_000
-GREEDY_STEPS = 50_000_000
-"""The first set may grow this long even if the run is out of time or steps."""
 
 
 @dataclass(frozen=True)
@@ -99,7 +97,7 @@ class Selection:
             for character in sorted(members(self.everyone & ~held), key=lambda character: -self.weights[character]):
                 if self._glance(held | 1 << character, conflicts):
                     held |= 1 << character
-                if held and self.judge.steps > GREEDY_STEPS:
+                if held and self.judge.steps > GRACE_STEPS:
                     self.judge.spend(0)
             return
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from ppmdp_ete.search.kernel.layout import (
     root_rows,
     way_array,
 )
-from ppmdp_ete.search.kernel.pairs import new_pairing
+from ppmdp_ete.search.kernel.pairs import Pairing, new_pairing
 
 CALL_STEPS = 20_000
 """What a call from Python costs, in steps, so that the budget also bounds a run of many tiny searches."""
@@ -69,6 +70,11 @@ class Slice:
 _UNUSED = np.zeros((1, 1), np.int64)
 
 
+@lru_cache(maxsize=1)
+def _unused_pairing(samples: int) -> Pairing:
+    return new_pairing(samples, 1)
+
+
 def run_slice(
     tables: Tables,
     query: Query,
@@ -84,9 +90,9 @@ def run_slice(
     depths, width = unit.rows.shape
     frames = unit.frames.copy()
     frames["listed"] = 0
-    stack = Stack(
-        frames, unit.rows.copy(), way_array(width, depths, WINDOW), new_pairing(tables, width if goal == COUNT else 1)
-    )
+    samples = tables.low[0].size
+    pairing = new_pairing(samples, width) if goal == COUNT else _unused_pairing(samples)
+    stack = Stack(frames, unit.rows.copy(), way_array(width, depths, WINDOW), pairing)
     work = new_work(tables, width)
     edges, reach = scores
     capacity = quota

@@ -8,8 +8,10 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from typing import Any, TypeVar
 
+from ppmdp_ete.search.cluster import Cluster
 from ppmdp_ete.search.runtime import Runtime
 
 Job = TypeVar("Job")
@@ -42,12 +44,6 @@ def run_in_order(
 def _submitter(job: object, runtime: Runtime) -> Iterator[Callable[[Any, Any], Any]]:
     if runtime.client is None:
         with ThreadPoolExecutor(runtime.threads) as pool:
-            yield lambda work, task: pool.submit(work, job, task)
+            yield lambda work, task: pool.submit(copy_context().run, work, job, task)
     else:
-        # A task and not scattered data, so that the scheduler can make it again when a worker dies.
-        shared = runtime.client.submit(_same, job, pure=False)
-        yield lambda work, task: runtime.client.submit(work, shared, task, pure=False)
-
-
-def _same(job: Job) -> Job:
-    return job
+        yield Cluster(runtime, job).submit

@@ -6,6 +6,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete._support.pacing import Stopped, paced
 from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.model.observations import CopyState, Observations, Segment
 from ppmdp_ete.model.options import Options
@@ -13,7 +14,7 @@ from ppmdp_ete.model.problem import MAX_CHARACTERS, Candidate, Character, Event,
 from ppmdp_ete.model.state_tree import StateTree
 from ppmdp_ete.plugins.models import Locus
 from ppmdp_ete.states.frequencies import SnvGeometry, Triples, copy_event_frequencies, cumulative_bounds, snv_state
-from ppmdp_ete.states.proposals import StateTreeProposer, TooComplex
+from ppmdp_ete.states.proposals import LISTING, StateTreeProposer, TooComplex, cut_short
 
 NO_FIT = "no state tree is compatible"
 
@@ -49,6 +50,8 @@ def character_problem(
             characters.append(Character(name, candidates, segment.name if len(segment.copy_states) > 1 else None))
         except (Incompatible, TooComplex) as reason:
             incompatible.append(LeftOut(name, str(reason)))
+        except Stopped as reason:
+            incompatible.append(LeftOut(name, cut_short(reason)))
     _check_required(options.require, incompatible)
     problem = Problem(
         observations.samples, tuple(builder.events), tuple(characters), builder.capacity, options.tolerance
@@ -94,6 +97,7 @@ class CandidateBuilder:
         self.tolerance = options.tolerance
         self.proposer = StateTreeProposer(options.models)
         self.events: dict[Event, int] = {}
+        self._last: tuple[list[StateTree], SnvGeometry] | None = None
 
     def candidates(self, name: str, segment: Segment, vaf: VafIntervals) -> tuple[Candidate, ...]:
         measured = self.measurements.get(name, {})
@@ -126,7 +130,7 @@ class CandidateBuilder:
     ) -> list[Candidate]:
         if not trees:
             return []
-        geometry = SnvGeometry.stacked(trees, segment)
+        geometry = self._geometry(trees, segment)
         least, most = geometry.allowed()
         low = geometry.frequency(vaf.low) - geometry.slack(vaf.low)
         high = geometry.frequency(vaf.high) + geometry.slack(vaf.high)
@@ -141,7 +145,16 @@ class CandidateBuilder:
             ),
             1,
         )
-        return [self._snv_candidate(name, segment, trees[index], rows[index]) for index in fitting]
+        return [
+            self._snv_candidate(name, segment, trees[index], rows[index])
+            for index in paced(fitting, LISTING, "state trees")
+        ]
+
+    def _geometry(self, trees: list[StateTree], segment: Segment) -> SnvGeometry:
+        """The characters of a segment mostly follow one another, and have the same state trees."""
+        if self._last is None or self._last[1].segment is not segment or self._last[0] != trees:
+            self._last = trees, SnvGeometry.stacked(paced(trees, LISTING, "state trees"), segment)
+        return self._last[1]
 
     def _snv_candidate(self, name: str, segment: Segment, tree: StateTree, snv_rows: Floats) -> Candidate:
         shares, snv = copy_event_frequencies(tree, segment), snv_state(tree)

@@ -6,7 +6,7 @@ state that the SNV creates, and a VAF h gives t = h * D - sum(z * mu) over the o
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import cast
 
@@ -61,7 +61,7 @@ class SnvGeometry:
         return cls._from_roles(np.array(_roles(tree, segment), float), segment)
 
     @classmethod
-    def stacked(cls, trees: Sequence[StateTree], segment: Segment) -> SnvGeometry:
+    def stacked(cls, trees: Iterable[StateTree], segment: Segment) -> SnvGeometry:
         return cls._from_roles(np.array([_roles(tree, segment) for tree in trees], float).swapaxes(0, 1), segment)
 
     @classmethod

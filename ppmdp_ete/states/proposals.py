@@ -7,6 +7,7 @@ from typing import cast
 
 import numpy as np
 
+from ppmdp_ete._support.pacing import Stopped, paced
 from ppmdp_ete.model.errors import PluginWarning, PpmdpError
 from ppmdp_ete.model.state_tree import StateTree
 from ppmdp_ete.plugins.manager import MODELS, registry
@@ -14,10 +15,15 @@ from ppmdp_ete.plugins.models import Locus, StateTreeModel
 
 MAX_COPY_STATES = 6
 MAX_STATE_TREES = 100_000
+LISTING = "listing state trees"
 
 
 class TooComplex(PpmdpError):
-    """A locus is past a limit. The message is the reason for leaving its characters out."""
+    """A locus is past a limit, or the run stopped before its state trees were listed. The message says which."""
+
+
+def cut_short(reason: Stopped) -> str:
+    return f"listing its state trees was cut short by {reason}"
 
 
 class StateTreeProposer:
@@ -34,18 +40,32 @@ class StateTreeProposer:
             raise TooComplex(f"its segment has {len(locus.copy_states)} copy states; the limit is {MAX_COPY_STATES}")
         key = (locus.samples, locus.copy_states, tuple(locus.measurements.items()))
         if key not in self._known:
-            trees = dict.fromkeys(tree for model in self.models for tree in self._ask(model, locus))
-            self._known[key] = tuple(trees) if len(trees) <= MAX_STATE_TREES else None
+            try:
+                self._known[key] = self._list(locus)
+            except Stopped as reason:
+                raise TooComplex(cut_short(reason)) from None
         known = self._known[key]
         if known is None:
             raise TooComplex(f"it has more than {MAX_STATE_TREES:,} state trees, which is the limit")
         return known
 
-    def _ask(self, model: StateTreeModel, locus: Locus) -> list[StateTree]:
+    def _list(self, locus: Locus) -> tuple[StateTree, ...] | None:
+        """None if they are too many."""
+        trees: dict[StateTree, None] = {}
+        for model in self.models:
+            if (proposed := self._ask(model, locus)) is None:
+                return None
+            trees.update(dict.fromkeys(proposed))
+        return tuple(trees) if len(trees) <= MAX_STATE_TREES else None
+
+    def _ask(self, model: StateTreeModel, locus: Locus) -> list[StateTree] | None:
+        trees = []
         try:
-            trees = list(islice(model.propose(locus), MAX_STATE_TREES + 1))
-            for tree in trees:
+            if model.exceeds and model.exceeds(locus, MAX_STATE_TREES):
+                return None
+            for tree in paced(islice(model.propose(locus), MAX_STATE_TREES + 1), LISTING, "state trees"):
                 check_state_tree(tree, locus)
+                trees.append(tree)
         except Exception as error:
             self._report(model, locus, error)
             return []

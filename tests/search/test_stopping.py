@@ -6,11 +6,13 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 
 import pytest
 
-from ppmdp_ete import load, solve
-from ppmdp_ete.search import Runtime
+from instances import AWKWARD, changed, plain, tumour
+from ppmdp_ete import Options, load, solve
+from ppmdp_ete.search import Runtime, search
 
 RUNS = {
     "counted": ("conflict_n8_m6_x1000", {"keep": 100}),
@@ -96,3 +98,30 @@ def test_the_summary_says_whether_and_where_a_run_stopped(case, tmp_path):
 
     assert said(time_limit=1e-9) == [True, "the time limit", "counting"]
     assert said() == [False, None, None]
+
+
+MANY_STATES = {(2, 1): [0.2], (3, 1): [0.15], (3, 2): [0.15], (4, 2): [0.15], (5, 2): [0.15]}
+
+
+def test_listing_state_trees_stops_and_claims_nothing(tmp_path):
+    result = solve(tumour(plain([0.2]), changed(MANY_STATES, [0.3], [0.2])), time_limit=1e-9, checkpoint=tmp_path)
+    assert result.summary()["stopped_in"] == "listing state trees" and "cut short" in result.left_out[1].reason
+    assert (result.count_kind, result.largest_proven, len(result)) == ("lower bound", False, 1)
+    assert not any(tmp_path.iterdir())
+
+
+def test_preparing_the_search_stops_and_claims_nothing(tmp_path, monkeypatch):
+    problem = solve(AWKWARD["shared deletion"])._record.problem
+    monkeypatch.setattr("ppmdp_ete._support.pacing.GRACE", 0)
+    monkeypatch.setattr("ppmdp_ete._support.pacing.STRIDE", 1)
+    runtime = Runtime(time_limit=1e-9)
+    space = search(replace(problem), Options(), runtime)
+    assert runtime.stopped == ("the time limit", "preparing the search")
+    assert (space.count, space.count_kind, space.largest_proven) == (0, "lower bound", False)
+
+
+def test_a_replicate_that_is_given_up_is_drawn_again(case, contents, tmp_path, monkeypatch):
+    monkeypatch.setattr("ppmdp_ete.search.sampling.GRACE_STEPS", 0)
+    observations, options = case("exact_n5_m2"), {"count": "estimate", "max_steps": 10**6, "keep": 5}
+    assert solve(observations, time_limit=1e-9, checkpoint=tmp_path, **options).count_kind == "lower bound"
+    assert contents(solve(observations, checkpoint=tmp_path, **options)) == contents(solve(observations, **options))

@@ -7,15 +7,18 @@ from ppmdp_ete.search.kernel.harvest import (
     BEST,
     COUNT,
     FIND,
+    LIST,
     Harvest,
+    claim_row,
     count_last_level,
     extended_path,
     least_key,
     take_tree,
 )
+from ppmdp_ete.search.kernel.lanes import blocks
 from ppmdp_ete.search.kernel.layout import ENDLESS, NONE, WAY_PARENT, WINDOW, Array, Query, Record, Tables, Work
 from ppmdp_ete.search.kernel.pairs import MAX_PAIRED_WAYS, Pairing, count_pairs
-from ppmdp_ete.search.kernel.rows import insert, survey
+from ppmdp_ete.search.kernel.rows import insert, locate, survey
 from ppmdp_ete.search.kernel.ways import Listing, list_ways, slot_options
 
 UNCHOSEN_LEVELS = 4
@@ -41,12 +44,23 @@ def explore(tables: Tables, query: Query, work: Work, stack: Stack, harvest: Har
             depth -= 1
         elif meter.steps >= steps or meter.found >= harvest.quota or meter.stuck:
             return False
+        elif frame.cursor < frame.listed and harvest.goal == LIST and depth + 1 == len(query.slots):
+            _take_next_way(tables, work, stack, harvest, depth)
         elif frame.cursor < frame.listed:
             _descend(stack, depth, len(query.slots) - depth)
             depth += 1
         else:
             _expand(tables, query, work, stack, harvest, depth)
     return not meter.stuck
+
+
+@inlined
+def _take_next_way(tables: Tables, work: Work, stack: Stack, harvest: Harvest, depth: int) -> None:
+    """A complete tree that is only listed needs no survey."""
+    frame, row = stack.frames[depth], harvest.rows[claim_row(work, harvest, 0)]
+    insert(stack.rows[depth], stack.ways[depth, frame.cursor - frame.first], row)
+    frame.cursor += 1
+    work.meter[0].steps += row[0].end * blocks(tables.low)
 
 
 @inlined
@@ -67,7 +81,8 @@ def _expand(tables: Tables, query: Query, work: Work, stack: Stack, harvest: Har
     """Deal with a tree that has no ways in its window: harvest it, prune it, or list its next ways."""
     frame, row = stack.frames[depth], stack.rows[depth]
     unfilled = len(query.slots) - depth
-    survey(tables, query, work, row)
+    locate(tables, query, work, row)
+    survey(tables, work, row)
     if unfilled == 0:
         take_tree(query, work, harvest, row, frame.path)
         frame.stop = 0

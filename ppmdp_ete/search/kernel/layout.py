@@ -40,6 +40,8 @@ OPTION = _record(slot=np.int32, event=np.int32, above=np.int32, kin_start=np.int
 """An option goes below the slot `above`. Its kin are the other events of its state tree there. Void: event is NONE."""
 KIN = _record(slot=np.int32, is_below=np.int32)
 """A vertex that must end up below the new one, or else on another branch."""
+MEANING = _record(event=np.int32, character=np.int32, candidate=np.int32)
+"""An option's event and, if it is the last of a candidate, which that is. Each is NONE if there is none."""
 FRAME = _record(slot=np.int64, cursor=np.int64, stop=np.int64, first=np.int64, listed=np.int64, path=np.uint64)
 """One level of the search: ways `cursor` to `stop` are still to try, and `first` to `listed` are in its window."""
 METER = _record(steps=np.int64, deadline=np.int64, stuck=np.int64, found=np.int64, trees=np.int64)

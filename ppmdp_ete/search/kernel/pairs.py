@@ -7,7 +7,6 @@ ways, and the two compete only at one vertex: the lowest that lies above both.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ppmdp_ete.search.kernel.compiler import inlined
 from ppmdp_ete.search.kernel.harvest import (
@@ -18,7 +17,7 @@ from ppmdp_ete.search.kernel.harvest import (
     count_edges,
     sampling_key,
 )
-from ppmdp_ete.search.kernel.lanes import blocks, exceeds, filled, greater_of, load, minus, plus, store
+from ppmdp_ete.search.kernel.lanes import blocks, exceeds, filled, greater_of, load, minus, plus, store, trailing_zeros
 from ppmdp_ete.search.kernel.layout import (
     WAY_ADOPTED,
     WAY_OPTION,
@@ -51,8 +50,7 @@ class Pairing(NamedTuple):
     way: Array
 
 
-def new_pairing(tables: Tables, width: int) -> Pairing:
-    samples = tables.low[0].size
+def new_pairing(samples: int, width: int) -> Pairing:
     ways, trees = way_array(width, MAX_PAIRED_WAYS), np.zeros(MAX_PAIRED_WAYS, np.int64)
     rise, headroom = lane_array(MAX_PAIRED_WAYS * width, samples), lane_array(MAX_PAIRED_WAYS, samples)
     meeting, below = np.zeros((2, width), np.uint16)

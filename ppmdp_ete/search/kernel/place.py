@@ -33,13 +33,14 @@ def place(tables: Tables, query: Query, work: Work, moves: Moves, spare: Array, 
         stop = start
         while stop < len(moves.sources) and moves.sources[stop] == moves.sources[start] and moves.slots[stop] == slot:
             moves.totals[stop] = 1
-            if len(moves.results):
-                copy_row(row, moves.results[stop])
             stop += 1
-        if slot != NONE:
-            locate(tables, query, work, row)
-            if work.position[slot] < row[0].end:
-                _move(tables, query, work, moves, (start, stop), spare, ways)
+        locate(tables, query, work, row)
+        stays = slot == NONE or work.position[slot] >= row[0].end
+        if not stays:
+            _move(tables, query, work, moves, (start, stop), spare, ways)
+        if len(moves.results) and (stays or not moves.totals[start] or work.meter[0].stuck):
+            for index in range(start, stop):
+                copy_row(row, moves.results[index])
         work.meter[0].stuck |= work.meter[0].steps > steps
         start = stop
 
@@ -59,7 +60,8 @@ def _move(tables: Tables, query: Query, work: Work, moves: Moves, alike: Span, s
     if position != NONE:
         lift(row, position, spare)
         row = spare
-    survey(tables, query, work, row)
+        locate(tables, query, work, row)
+    survey(tables, work, row)
     _pick_ways(tables, query, work, row, options, moves, alike, ways)
     rule.above, rule.kin_start, rule.kin_stop = above, kin_start, kin_stop
 

@@ -18,9 +18,8 @@ def locate(tables: Tables, query: Query, work: Work, row: Array) -> None:
 
 
 @inlined
-def survey(tables: Tables, query: Query, work: Work, row: Array) -> None:
-    """Locate the vertices and find their room, after which any insertion is checked at its parent alone."""
-    locate(tables, query, work, row)
+def survey(tables: Tables, work: Work, row: Array) -> None:
+    """Find the room of each vertex, after which any insertion is checked at its parent alone."""
     for block in range(blocks(tables.low)):
         _sum_upwards(tables, work, row, block)
         _share_room_downwards(tables, work, row, block)
