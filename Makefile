@@ -1,13 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo compile test test-bounds lint benchmark
 
 demo: .venv/installed
 	$(BIN)/ppmdp solve formats/examples/tumour.vcf formats/examples/theta/* -o demo
 
+compile: .venv/installed
+	$(BIN)/ppmdp compile
+
 test: .venv/installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+# Compiled code checks no index. Here it is compiled again with every index checked, for the tests that reach all of it.
+KERNEL_TESTS := tests/search/test_keeping.py tests/search/test_factoring.py tests/search/test_clone_trees.py \
+	tests/test_usages.py tests/trees/test_batches.py
+test-bounds: .venv/installed-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest $(KERNEL_TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -2,18 +2,21 @@
 
 import atexit
 import gc
-import os
 import sys
 import warnings
+from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
-from typing import Any
+from typing import Any, TextIO, cast
 
 import click
 
 from ppmdp_ete import __version__
+from ppmdp_ete.cli.streams import MessageStream, silence
 from ppmdp_ete.model.errors import PpmdpError
 
-COMMANDS = ("solve", "convert", "export", "cohort", "simulate", "compare", "study", "plugins")
+COMMANDS = ("solve", "convert", "export", "cohort", "simulate", "compare", "study", "plugins", "compile")
+PRINTING = ("convert", "export", "compare", "plugins")
+"""The commands whose standard output is their product. For the others it holds only messages."""
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
@@ -25,18 +28,22 @@ class Commands(click.Group):
         return import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> Any:
+        with redirect_stderr(cast(TextIO, MessageStream(sys.stderr))):
+            return self._invoke(ctx)
+
+    def _invoke(self, ctx: click.Context) -> Any:
         try:
             with warnings.catch_warnings():
                 warnings.showwarning = _show_warning
                 return super().invoke(ctx)
-        except BrokenPipeError:
-            # The reader, such as `head`, has what it wants. Python would complain again when it flushes at exit.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            ctx.exit(0)
         except KeyboardInterrupt:
             click.echo("interrupted", err=True)
             ctx.exit(INTERRUPTED)
         except (PpmdpError, OSError) as error:
+            if isinstance(error, BrokenPipeError) and ctx.invoked_subcommand in PRINTING:
+                # The reader, such as `head`, has what it wants.
+                silence(sys.stdout)
+                ctx.exit(0)
             click.echo(f"error: {error}", err=True)
             ctx.exit(BAD_INPUT)
 
@@ -56,3 +63,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    context = click.get_current_context()
+    if context.invoked_subcommand not in PRINTING:
+        context.with_resource(redirect_stdout(cast(TextIO, MessageStream(sys.stdout))))

@@ -9,7 +9,8 @@ import click
 
 from ppmdp_ete.cli.input_options import named_paths, reading_options, take_reading_options
 from ppmdp_ete.cli.model_options import model_options
-from ppmdp_ete.cli.search_options import dask_client, search_options, show_messages
+from ppmdp_ete.cli.scheduler import dask_client
+from ppmdp_ete.cli.search_options import search_options, show_messages
 from ppmdp_ete.cli.solve import check_writable
 from ppmdp_ete.model.errors import InputError
 

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from ppmdp_ete._support.overwriting import overwritten
+from ppmdp_ete.cli.streams import silence
 from ppmdp_ete.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,13 +41,20 @@ def command(folder: Path, to: str, top: int | None, rank: int | None, all_soluti
     to_stdout = str(output) == "-"
     if exporter.binary and to_stdout and sys.stdout.isatty():
         raise InputError(f"{to} is a binary format, which a terminal cannot show", remedy="Name a file with -o")
-    if output.resolve() in [(folder / name).resolve() for name in FILES]:
+    own = [folder / name for name in FILES]
+    if not to_stdout and (overwritten([output], own) or output.resolve() in map(Path.resolve, own)):
         raise InputError("this file is part of the result", path=output, remedy="Choose another name")
     result = load(folder)
     if all_solutions and top is None and exporter.max_trees is None:
         click.echo(f"Streaming every solution: {count_phrase(result)}.", err=True)
     file = sys.stdout.buffer if to_stdout else output
-    written = export(result, to, file, top=top, rank=rank, all_solutions=all_solutions)
+    try:
+        written = export(result, to, file, top=top, rank=rank, all_solutions=all_solutions)
+    except OSError as error:
+        if to_stdout and error.errno and not error.filename:
+            error.filename = "standard output"
+            silence(sys.stdout)
+        raise
     if note := _shortfall(result, exporter, written, streamed=all_solutions):
         click.echo(note, err=True)
 

@@ -1,17 +1,13 @@
 """The flags that say which solutions to find and what to spend on it. Their names are the keywords of `solve`."""
 
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import click
 
 from ppmdp_ete.cli.flags import Command, with_flags
-from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.model.options import Options
-
-CONNECT_SECONDS = 15
 
 
 def _whole_number(text: str) -> int:
@@ -66,23 +62,3 @@ def show_messages(*, quiet: bool) -> None:
     logger = logging.getLogger("ppmdp_ete")
     logger.handlers = [_Echo()]
     logger.setLevel(logging.WARNING if quiet else logging.INFO)
-
-
-@contextmanager
-def dask_client(scheduler: str | None) -> Iterator[Any]:
-    if scheduler is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask", remedy="Install it with `pip install distributed`") from None
-    try:
-        place = {"scheduler_file" if scheduler.endswith(".json") else "address": scheduler}
-        client = Client(**place, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"no Dask scheduler answers at {scheduler} ({error})", remedy="Check that it is running"
-        ) from None
-    with client:
-        yield client

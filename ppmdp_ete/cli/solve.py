@@ -8,7 +8,8 @@ import click
 
 from ppmdp_ete.cli.input_options import input_options, read_input
 from ppmdp_ete.cli.model_options import model_options
-from ppmdp_ete.cli.search_options import dask_client, search_options, show_messages
+from ppmdp_ete.cli.scheduler import dask_client
+from ppmdp_ete.cli.search_options import search_options, show_messages
 from ppmdp_ete.model.errors import InputError
 
 
@@ -26,22 +27,28 @@ def command(output: Path, scheduler: str | None, quiet: bool, **options: Any) ->
     """
     from ppmdp_ete.figures.text import closing_lines
     from ppmdp_ete.reading.account import account_lines
+    from ppmdp_ete.results.store import check_replaceable
+    from ppmdp_ete.search.cluster import LOST
     from ppmdp_ete.search.runtime import catching_interrupts
     from ppmdp_ete.solving import solve
 
     show_messages(quiet=quiet)
     check_writable(output)
     observations = read_input(options)
+    check_replaceable(output, observations.account.files)
     if not quiet:
         click.echo("\n".join(account_lines(observations)), err=True)
-    with dask_client(scheduler) as client, catching_interrupts(termination=True) as interrupted:
+    with dask_client(scheduler, options["time_limit"]) as client, catching_interrupts(termination=True) as interrupted:
         result = solve(observations, checkpoint=output, client=client, progress=not quiet, **options)
         paths = result.save(output)
         was_interrupted = interrupted.is_set()
-    if not quiet:
+    if paths and not quiet:
         click.echo("\n".join([*closing_lines(result), "", *(f"Wrote {path}" for path in paths)]))
     if was_interrupted:
         raise KeyboardInterrupt
+    if scheduler and result.summary()["stopped_by"] == LOST:
+        remedy = "Run the same command again to go on from the checkpoint"
+        raise InputError(f"the Dask cluster at {scheduler} was lost, so the run is unfinished", remedy=remedy)
 
 
 def check_writable(folder: Path) -> None:

@@ -1,18 +1,25 @@
 """The result folder. `result.zip` holds everything; the summary and the report are made from it."""
 
 import json
+import logging
+import re
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ppmdp_ete._support.atomic import replacing
+from ppmdp_ete._support.build import versions
+from ppmdp_ete._support.overwriting import overwritten
 from ppmdp_ete.model import archive
 from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.results.schema import Record
 
 FORMAT_VERSION = 1
 FILES = RESULT, SUMMARY, REPORT = "result.zip", "summary.json", "report.html"
+_MARKS = {RESULT: rb"\APK.{28}fields\.json", SUMMARY: rb'"ppmdp_version"', REPORT: rb"Made by ppmdp-ete"}
+"""What tells each of our files, even if it is cut off, from another of that name."""
 
 
 @dataclass(frozen=True)
@@ -22,14 +29,52 @@ class Stored:
 
 
 def write(folder: Path, record: Record, summary: dict[str, Any], report: str) -> list[Path]:
-    """Nothing in the folder changes until all three files are written, and other files there are left alone."""
+    """Nothing in the folder changes until all three files are written, and other files there are left alone.
+
+    A run that was stopped writes nothing where a finished run of the same input and options lies.
+    """
+    check_replaceable(folder, record.observations.account.files)
+    if record.stopped and _holds_finished_run(folder, record):
+        logging.getLogger(__name__).warning("%s holds a finished result of this run, which is kept.", folder)
+        return []
     folder.mkdir(parents=True, exist_ok=True)
+    texts = {SUMMARY: json.dumps(summary | {"written_with": versions()}, indent=2) + "\n", REPORT: report}
     with ExitStack() as stack:
-        scratch = {name: stack.enter_context(replacing(folder / name)) for name in FILES}
-        archive.write(scratch[RESULT], Stored(FORMAT_VERSION, record))
-        scratch[SUMMARY].write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
-        scratch[REPORT].write_text(report, encoding="utf-8")
+        archive.write(stack.enter_context(replacing(folder / RESULT)), Stored(FORMAT_VERSION, record))
+        for name, text in texts.items():
+            stack.enter_context(replacing(folder / name)).write_text(text, encoding="utf-8")
     return [folder / name for name in FILES]
+
+
+def check_replaceable(folder: Path, inputs: Iterable[str]) -> None:
+    """Refuse a folder in which a result would take the place of an input, or of any file that is not a result's."""
+    remedy = "Move it, or give another folder"
+    if clash := overwritten([folder / name for name in FILES], inputs):
+        raise InputError(f"the result would replace the input {clash[1]}", path=clash[0], remedy=remedy)
+    for name in FILES:
+        if (path := folder / name).is_dir() or (path.is_file() and not _is_ours(path)):
+            raise InputError("the result would replace this, which ppmdp did not write", path=path, remedy=remedy)
+
+
+def _is_ours(path: Path) -> bool:
+    with path.open("rb") as handle:
+        content = handle.read(-1 if path.name == REPORT else 4096)
+    # Workflow managers may make empty files in advance.
+    return not content or re.search(_MARKS[path.name], content, re.DOTALL) is not None
+
+
+def _holds_finished_run(folder: Path, record: Record) -> bool:
+    try:
+        earlier = read(folder)
+    except InputError:
+        return False
+    # Results from before `stopped` was stored say it only in their notes.
+    notes = " ".join(earlier.space.notes + earlier.notes)
+    was_stopped = earlier.stopped or "by an interrupt" in notes or "by the time limit" in notes
+    # The account holds the paths, which may be spelt otherwise.
+    same_account = replace(earlier.observations, account=record.observations.account)
+    same_input = archive.encode(same_account) == archive.encode(record.observations)
+    return not was_stopped and same_input and earlier.options == record.options
 
 
 def read(folder: Path) -> Record:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from ppmdp_ete._support.atomic import replacing
+from ppmdp_ete._support.overwriting import overwritten
 from ppmdp_ete.model.errors import InputError, PluginError, PpmdpError
 from ppmdp_ete.plugins.exporters import Exporter
 from ppmdp_ete.plugins.manager import EXPORTERS, registry
@@ -44,6 +45,8 @@ def export(
     trees = _Counted(result.batches(all_solutions=all_solutions, rank=rank or 1, top=top))
     pieces = _pieces(exporter, result, trees)
     if isinstance(file, str | PathLike):
+        if clash := overwritten([file], result.observations.account.files):
+            raise InputError(f"this is the result's input {clash[1]}", path=file, remedy="Choose another name")
         with replacing(Path(file)) as scratch, scratch.open("wb") as handle:
             handle.writelines(pieces)
     else:

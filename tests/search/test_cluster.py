@@ -4,10 +4,14 @@ import csv
 import os
 import shutil
 import signal
+import subprocess
+import sys
+import time
+from itertools import takewhile
 
 import pytest
 
-from ppmdp_ete import load, solve
+from ppmdp_ete import InputError, load, solve
 from ppmdp_ete.search.tally import Tally
 
 
@@ -47,6 +51,49 @@ def test_a_worker_killed_in_mid_run(client, case, known, contents, short_slices,
 def test_the_command_takes_a_scheduler(client, cases, known, ppmdp, tmp_path):
     run = ppmdp("solve", cases / "exact_n5_m2.tsv", "-o", tmp_path, "--scheduler", client.scheduler.address)
     assert (run.exit_code, load(tmp_path).tree_count) == (0, known["exact_n5_m2"][1])
+
+
+def test_workers_of_another_version_are_refused(client, case, cases, ppmdp, tmp_path):
+    client.run(exec, "import ppmdp_ete as p; p.was, p.__version__ = p.__version__, '0.1'")
+    try:
+        run = ppmdp("solve", cases / "exact_n5_m2.tsv", "-o", tmp_path, "--scheduler", client.scheduler.address)
+        with pytest.raises(InputError, match=r"worker has 0\.1"):
+            solve(case("exact_n5_m2"), client=client)
+    finally:
+        client.run(exec, "import ppmdp_ete as p; p.__version__ = p.was")
+    assert run.exit_code == 2 and "worker has 0.1" in run.stderr
+
+
+def test_a_missing_scheduler_file(cases, ppmdp, tmp_path):
+    pytest.importorskip("distributed", reason="Dask is not installed")
+    where = ["--scheduler", tmp_path / "scheduler.json", "--time-limit", 0.1]
+    run = ppmdp("solve", cases / "exact_n5_m2.tsv", "-o", tmp_path, *where)
+    assert run.exit_code == 2 and "still does not exist" in run.stderr
+
+
+@pytest.mark.parametrize(("ending", "status"), [("time limit", 0), ("interrupt", 130), ("loss", 2)])
+def test_a_scheduler_without_workers_holds_no_run(ending, status, cases, known, ppmdp, tmp_path):
+    pytest.importorskip("distributed", reason="Dask is not installed")
+    file, arguments = tmp_path / "scheduler.json", ["solve", cases / "exact_n5_m2.tsv", "-o", tmp_path / "out"]
+    serve = ["--host", "127.0.0.1", "--port", "0", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    start = [sys.executable, "-m", "distributed.cli.dask_scheduler", *serve, "--scheduler-file", file]
+    script = "import ppmdp_ete.search.cluster as s, ppmdp_ete.cli as c; s.PATIENCE_SECONDS = 0.3; c.main()"
+    command = [sys.executable, "-c", script, *arguments, "--scheduler", file]
+    with subprocess.Popen(start, stderr=subprocess.DEVNULL) as scheduler:
+        try:
+            while not file.exists() and scheduler.poll() is None:
+                time.sleep(0.05)
+            limit = ["--time-limit", "3" if ending == "time limit" else "300"]
+            with subprocess.Popen([*command, *limit], stderr=subprocess.PIPE, text=True) as run:
+                said = "".join(takewhile(lambda line: "No Dask worker has answered" not in line, run.stderr))
+                if ending != "time limit":
+                    run.terminate() if ending == "interrupt" else scheduler.kill()
+                said += run.stderr.read()
+        finally:
+            scheduler.kill()
+    assert run.returncode == status and "no workers yet" in said and "Traceback" not in said
+    assert ending in load(tmp_path / "out").summary()["stopped_by"]
+    assert "Resuming" in ppmdp(*arguments).stderr and load(tmp_path / "out").tree_count == known["exact_n5_m2"][1]
 
 
 @pytest.mark.parametrize("on_dask", [False, True])
