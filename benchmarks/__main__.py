@@ -8,7 +8,17 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--data", help="a folder of published tumours; without it, those benchmarks are left out")
 data = [folder] if (folder := parser.parse_args().data) else []
 
-runs = [["search", *data], ["estimates"], ["scaling"], ["reading"], ["report"], ["accuracy"], ["whole_tumours"]]
+runs = [
+    ["search", *data],
+    ["counting", *data],
+    ["listing"],
+    ["estimates"],
+    ["scaling"],
+    ["reading"],
+    ["report"],
+    ["accuracy"],
+    ["whole_tumours"],
+]
 for name, *arguments in runs + [["whole_tumours", *data]] * len(data):
     print(f"\n## {name}", *arguments, flush=True)
     subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *arguments], check=True)

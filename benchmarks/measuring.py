@@ -22,10 +22,10 @@ class Usage(NamedTuple):
     megabytes: float
 
 
-def run_command(*arguments: object, environment: Mapping[str, str] | None = None) -> Usage:
+def run_command(*arguments: object, environment: Mapping[str, str] | None = None, program: list[str] = PPMDP) -> Usage:
     """Run `ppmdp` and measure the whole process."""
     start = time.perf_counter()
-    command = [*PPMDP, *map(str, arguments)]
+    command = [*program, *map(str, arguments)]
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | dict(environment or {}))
     _, status, usage = os.wait4(process.pid, 0)
     if status:

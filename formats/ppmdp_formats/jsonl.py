@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ppmdp_ete import Exporter, hookimpl
-from ppmdp_formats._batch_text import CloneTexts, Texts, joined, ranks, spelt
+from ppmdp_formats._batch_text import CloneTexts, Texts, distinct, joined, ranks, spelt
 from ppmdp_formats._records import count_record, tree_record
 
 if TYPE_CHECKING:
@@ -49,30 +49,36 @@ def _around_numbers(solution: Solution) -> list[tuple[str, ...]]:
 
 
 def _heads(batch: TreeBatch) -> Texts:
-    return np.array([f'{{"rank": {rank or "null"}, "nodes": [' for rank in ranks(batch)], object)
+    starts = {rank: f'{{"rank": {rank or "null"}, "nodes": [' for rank in set(ranks(batch))}
+    return np.array(list(map(starts.__getitem__, ranks(batch))), object)
 
 
 def _nodes(batch: TreeBatch, texts: CloneTexts) -> Texts:
     trees, clones, samples = batch.usages.shape
-    around, rows = texts(batch, batch.clone_keys)
-    pieces = np.empty((trees, clones, 4 * samples + 2), object)
+    pieces = np.empty((trees, clones, 2), object)
     pieces[:, 0, 0] = '{"id": "n0", "parent": null, "events": '
     pieces[:, 1:, 0] = spelt(
         np.arange(1, clones) * clones + batch.clone_parents[:, 1:],
         lambda edge: f', {{"id": "n{edge // clones}", "parent": "n{edge % clones}", "events": ',
     )
-    pieces[..., 1], pieces[..., -1] = around[:, 0][rows], around[:, 1][rows]
-    pieces[..., 2::2] = spelt(np.concatenate([batch.usages, batch.frequencies], axis=2), repr)
-    pieces[..., 3:-1:2] = np.array([*[", "] * (samples - 1), '], "frequency": [', *[", "] * (samples - 1)], object)
+    numbers = [shares[..., sample] for shares in (batch.usages, batch.frequencies) for sample in range(samples)]
+    firsts, rows = distinct([batch.clone_keys, *numbers])
+    around, kinds = texts(batch, batch.clone_keys)
+    spelling = spelt(np.column_stack([column[np.divmod(firsts, clones)] for column in numbers]), repr).tolist()
+    bodies = [
+        f'{before}{", ".join(own[:samples])}], "frequency": [{", ".join(own[samples:])}{after}'
+        for (before, after), own in zip(around[kinds.ravel()[firsts]].tolist(), spelling, strict=True)
+    ]
+    pieces[..., 1] = np.array(bodies, object)[rows]
     return pieces.reshape(trees, -1)
 
 
 def _tails(result: Result, batch: TreeBatch) -> Texts:
-    samples, count = json.dumps(result.samples), json.dumps(count_record(result))[1:]
-    scores = [math.nan] * len(batch) if batch.log_likelihoods is None else batch.log_likelihoods.tolist()
-    tails = [
-        f'], "samples": {samples}, "representativeness": {shared}, '
-        f'"log_likelihood": {score if math.isfinite(score) else "null"}, {count}\n'
-        for shared, score in zip(batch.representativeness.tolist(), scores, strict=True)
-    ]
-    return np.array(tails, object)
+    count = json.dumps(count_record(result))[1:]
+    scores = np.full(len(batch), math.nan) if batch.log_likelihoods is None else batch.log_likelihoods
+    pieces = np.full((len(batch), 3), f'], "samples": {json.dumps(result.samples)}, "representativeness": ', object)
+    pieces[:, 1] = spelt(batch.representativeness, repr)
+    pieces[:, 2] = spelt(
+        scores, lambda score: f', "log_likelihood": {score if math.isfinite(score) else "null"}, {count}\n'
+    )
+    return pieces

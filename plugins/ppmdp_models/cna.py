@@ -41,11 +41,22 @@ def mutated_copies(z: int, before: int, after: int) -> range:
 class CopyTree:
     """An order of copy states, into which the SNV can be put in many ways."""
 
-    def __init__(self, parent_of: dict[CopyState, CopyState], states: Sequence[CopyState], phased: bool) -> None:
+    def __init__(
+        self,
+        parent_of: dict[CopyState, CopyState],
+        states: Sequence[CopyState],
+        phased: bool,
+        sizes: dict[object, Sizes],
+    ) -> None:
+        """`sizes` is shared by all copy trees on these states, which have many subtrees in common."""
         self.parent_of = parent_of
         self.children = {state: [child for child in parent_of if parent_of[child] == state] for state in states}
         self.phased = phased
-        self._sizes: dict[tuple[State, CopyState], Sizes] = {}
+        self._sizes = sizes
+        self._subtrees = {state: self._subtree(state) for state in parent_of}
+
+    def _subtree(self, state: CopyState) -> object:
+        return state, *map(self._subtree, self.children[state])
 
     def state_trees(self) -> Iterator[StateTree]:
         for origin, children in self.children.items():
@@ -107,7 +118,7 @@ class CopyTree:
 
     def _edge_sizes(self, state: State, child: CopyState) -> Sizes:
         """Those of `_follow`."""
-        if (state, child) not in self._sizes:
+        if (key := (state, self._subtrees[child])) not in self._sizes:
             reached: defaultdict[int, tuple[set[int], set[int]]] = defaultdict(lambda: (set(), set()))
             for way, allele in product(matchings(state[:2], child, self.phased), (0, 1)):
                 for z in mutated_copies(state[2], state[allele], child[way[allele]]):
@@ -117,8 +128,8 @@ class CopyTree:
                 below = self._sizes_below((*child, z))
                 first, second = first + _union(below, from_first), second + _union(below, from_second)
                 either += _union(below, from_first | from_second)
-            self._sizes[state, child] = first, second, first + second - either
-        return self._sizes[state, child]
+            self._sizes[key] = first, second, first + second - either
+        return self._sizes[key]
 
     def _completed(self, origin: CopyState, below: Edges, *, midway: bool) -> StateTree:
         reached = {child[:2] for _, child in below}
@@ -151,10 +162,11 @@ def copy_trees(states: Sequence[CopyState]) -> Iterator[CopyTree]:
     choices = [
         [other for other in states if other != state and matchings(other, state, phased)] for state in states[1:]
     ]
+    sizes: dict[object, Sizes] = {}
     for parents in product(*choices):
         parent_of = dict(zip(states[1:], parents, strict=True))
         if all(_reaches_root(state, parent_of) for state in parent_of):
-            yield CopyTree(parent_of, states, phased)
+            yield CopyTree(parent_of, states, phased, sizes)
 
 
 def _reaches_root(state: CopyState, parent_of: dict[CopyState, CopyState]) -> bool:

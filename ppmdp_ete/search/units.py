@@ -99,7 +99,7 @@ def run_slice(
     if goal == COUNT:
         edges = np.zeros((query.label.max() + 1,) * 2, np.int64)
         capacity += WINDOW
-    rows, keys = np.zeros((capacity, width), unit.rows.dtype), np.empty(capacity, np.int64)
+    rows, keys = np.empty((capacity, width), unit.rows.dtype), np.empty(capacity, np.int64)
     done = explore(tables, query, work, stack, Harvest(goal, threshold, quota, rows, keys, edges, reach), steps)
     spent, _, stuck, found, count = work.meter[0].item()
     rest = None if done or stuck else Unit(frames, stack.rows)
