@@ -31,7 +31,7 @@ SHARE = Suspicion(
 )
 COPY_NUMBER = Suspicion(
     "a copy number",
-    r"[tl]?cn[abt]?\d?|cnv|copy ?(number|states?)|n ?(maj(or)?|min(or)?) ?\d?|(major|minor)(?! allele| af)",
+    r"[tl]?cn[ab]?\d?|^cnt$|cnv|copy ?(number|states?)|n ?(maj(or)?|min(or)?) ?\d?|(major|minor)(?! allele| af)",
     ("major", "minor", "total"),
     "The locus is taken to have its normal copies. Give --copy-number, or --columns major=NAME,minor=NAME",
 )

@@ -52,6 +52,13 @@ class CopyNumbers:
     def add(self, sample: str, chromosome: str, start: int, end: int, mixture: Mixture) -> None:
         """Add the mixture of a stretch. Positions count from 1, and both ends belong to it.
 
+        Args:
+            sample: The sample's name.
+            chromosome: In any spelling.
+            start: Its first position.
+            end: Its last position.
+            mixture: From `InputFile.mixture`.
+
         Raises:
             InputError: It ends before it starts.
         """

@@ -123,7 +123,9 @@ def _refuse(file: InputFile, readers: Sequence[Reader[Any]], kind: Kind) -> NoRe
     elif owners := [reader for reader in readers if _is_companion(reader, file)]:
         hint = f"If it goes with a file in the format {_names(owners)}, give that too"
     else:
-        hint = "No format is near it. Clusters and shared segments go after --clusters and --segments"
+        hint = (
+            "No format is near it. Purities, clusters and shared segments go after --purity, --clusters and --segments"
+        )
     raise file.error(
         f"its format is not recognised; {found}",
         remedy=f"{hint}. Say which column holds what with --columns ROLE=NAME, or name the format with --format",

@@ -28,6 +28,9 @@ def chromosome_key(name: str, *, numbered: bool = False) -> str:
     Args:
         name: The chromosome as a file spells it.
         numbered: Take 23 and 24 for X and Y. That holds for some callers' files, and not for other species.
+
+    Returns:
+        The name by which chromosomes are compared, which `Segment.region` has too.
     """
     accession = _REFSEQ.fullmatch(name)
     bare = (accession[1] if accession else _PREFIX.sub("", name)).removesuffix(".0").lstrip("0").upper() or name

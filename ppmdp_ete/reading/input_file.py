@@ -97,6 +97,9 @@ class InputFile(TextFile):
             row_names: Allow R's unnamed first column.
             note_unused: Name all other columns in the account, so that a misspelt optional one is noticed.
 
+        Returns:
+            The table, whose rows are read as it is iterated over.
+
         Raises:
             InputError: A required column is absent, or a wanted one occurs twice.
         """
@@ -133,13 +136,21 @@ class InputFile(TextFile):
             kind: What kind of call it is, as in `Segment.call_kind`.
             totals_only: The file gives no alleles, and the totals were split evenly.
 
+        Returns:
+            The mixture, with equal states added up.
+
         Raises:
             InputError: A share is outside 0 to 1, or their sum is wrong.
         """
         return Mixture(checked_shares(self, shares, partial), normal, of_tumour_cells, purity, kind, totals_only)
 
     def excludes(self, kind: str, reason: str) -> bool:
-        """Whether records of a kind that `--include` can keep are left out. If so, this one is counted."""
+        """Whether records of a kind that `--include` can keep are left out. If so, this one is counted.
+
+        Args:
+            kind: What `--include` calls them.
+            reason: What the account calls them, in the plural.
+        """
         if kind in self.choices.include:
             return False
         self.skip(f"{reason} (--include {kind} keeps them)")
@@ -153,6 +164,12 @@ class InputFile(TextFile):
         In order of preference: an argument with the same label; an argument whose name holds `prefix`; the only such
         argument, if this is the only main file (of all, or in their folder); the file `prefix + suffix` beside this
         one; and, if it may be `shared`, the only such argument.
+
+        Args:
+            detect: Whether an argument is of the kind that is wanted.
+            prefix: The part of this file's name that the other one shares.
+            suffixes: What may follow the prefix in the name of a file beside this one.
+            shared: One file may serve several main files.
         """
         given = [file for file in self.companions if file.label in (None, self.label or prefix) and detect(file)]
         if named := [file for file in given if file.label] or [file for file in given if self._owns(file, prefix)]:

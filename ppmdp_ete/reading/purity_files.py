@@ -36,6 +36,9 @@ def detect_purity(file: InputFile) -> bool:
     """Whether a file is a caller's estimate of purity, or a table of samples and purities.
 
     It serves as the `detect_companion` of a copy-number reader that calls `CopyNumbers.find_purity`.
+
+    Args:
+        file: Any input file. Only its first lines are looked at.
     """
     if file.has_columns("rho", "psi") or any(_states_purity(line) for line in file.head):
         return True

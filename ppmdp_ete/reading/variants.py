@@ -157,6 +157,12 @@ class Variants:
     def add_counts(self, character: str, samples: Sequence[str], ref: Sequence[int], alt: Sequence[int]) -> None:
         """Add a character's reference and variant reads in several samples at once.
 
+        Args:
+            character: Its name.
+            samples: The samples' names.
+            ref: The reference reads in each.
+            alt: The variant reads in each.
+
         Raises:
             InputError: The three sequences differ in length, or a count is negative.
         """

@@ -26,6 +26,7 @@ def warnings_of(data):
         (["chromosome_index position alt_count ref_count", "1 5 3 7"], "", ("1:5", ("S",), [7], [3])),
         (["chrom start end depth alt_count", "1 4 5 10 3"], "", ("1:5", ("S",), [7], [3])),
         (["chrom chromStart depth VAF", "1 4 10 30"], "", ("1:5", ("S",), [7], [3])),
+        (["1 5 7 3 30.0", "1 9 2 1 33.3"], "", ("1:5", ("S",), [7], [3])),
         (["id depth VAF", "m 10 0.3"], "", ("m", ("S",), [7], [3])),
         (["chr st A.ref A.var A.vaf A.depth cluster", "1 5 7 3 30 10 1"], "", ("1:5", ("A",), [7], [3])),
         (["id ref_A alt_A ref_Normal alt_Normal B_dp B_alt", "m 7 3 9 0 9 1"], "", ("m", ("A", "B"), [7, 8], [3, 1])),
@@ -54,6 +55,39 @@ def test_rna_and_a_repeated_normal_are_no_tumours(write, columns, normal):
 def test_bad_columns(loci, columns, message):
     with pytest.raises(InputError, match=message):
         read(loci("1:5"), columns=columns)
+
+
+def test_a_column_appended_to_purples_file_is_no_tumour(write):
+    path = write(
+        "a.vcf", "##purpleVersion=4.0", f"{VCF} N donor A more", "1 5 . C T . . . GT:AD 0/0:9,0 0/0:9,0 0/1:7,3 ./.:1,1"
+    )
+    assert counts(read(path)) == ("1:5:C>T", ("A",), [7], [3])
+
+
+@pytest.mark.parametrize("written", ["12.0", "12,0", "1.2e+01", "\uff11\uff12"])
+def test_a_chromosome_that_was_saved_as_a_number(write, written):
+    assert read(write("a", "chr pos ref_reads alt_reads", f"{written} 5 7 3")).characters == ("12:5",)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [["id A.ref A.alt", "m 7 3", "Total 7 3"], ["chr start end major minor", "1 1 9 2 1", "Total 1 9 2 1"]],
+)
+def test_a_row_of_totals_is_refused(write, lines):
+    with pytest.raises(InputError, match="line 3: this is a row of totals"):
+        read(write("a", *lines))
+
+
+def test_matrices_whose_names_say_nothing_are_told_apart_by_the_user(write):
+    first, second = write("a", "mutation A B note", "m 3 0 x"), write("b", "b A mutation", "9 10 m")
+    assert counts(read(f"alt={first}", f"depth={second}")) == ("m", ("A", "B"), [7, 9], [3, 0])
+    assert counts(read(f"alt={first}", f"ref={second}"))[2] == [10, 9]
+    assert "were not read: note" in warnings_of(read(f"alt={first}", f"ref={second}"))
+
+
+def test_the_rows_of_a_wide_table_need_no_names(write):
+    data = read(write("a", "gene P.ref.count P.var.count", "TP53 7 3", "- 8 2", "TP53 9 1"))
+    assert (data.characters, data.genes) == (("TP53", "mutation (2)", "TP53 (3)"), ("TP53", "", "TP53"))
 
 
 def test_a_count_of_minus_one_is_missing(write):

@@ -1,9 +1,12 @@
 """Other people's files, read to the values that stand in them."""
 
+import io
+
 import numpy as np
 import pytest
 
 from ppmdp_ete import InputError, read, solve
+from ppmdp_ete.reading import write_native
 
 FREEBAYES_TUMOUR = "H_LS-E2-A14P-01A-31D-A19H-09"
 VCFS = [
@@ -194,11 +197,13 @@ def test_log_ratios_are_refused_as_such(data, loci):
             read(loci("1:5"), data / name)
 
 
-def test_colo829_is_a_man_who_lost_his_y(data):
+def test_colo829_is_a_man_who_lost_his_y(data, content):
     observations = read(sorted(data.glob("callers/COLO829*")), purity=0.99)
     assert len(observations.characters) == 2715
     states = {segment.region[0]: segment.copy_states for segment in observations.all_segments if segment.region[1] == 1}
     assert (states["X"], states["Y"]) == (((1, 0), (2, 0)), ((1, 0), (0, 0)))
+    write_native(observations, stream := io.StringIO())
+    assert content(read(io.StringIO(stream.getvalue()))) == content(observations)
 
 
 def test_cll077_by_the_papers_settings(data):

@@ -4,6 +4,7 @@ from typing import Literal
 
 from ppmdp_ete.reading import CopyNumbers, InputFile, chromosome_key
 from ppmdp_formats._copy_states import State, States
+from ppmdp_formats._names import check_not_totals
 from ppmdp_formats.copy_number._sex_signs import Evidence, Sign
 
 Kind = Literal["two-state", "rounded", "mean"]
@@ -53,6 +54,7 @@ class Stretches:
         file, of_tumour_cells = self._file, self._of_tumour_cells
         for stretch in list(self._rows):
             file.line, shares, totals_only = self._rows.pop(stretch)
+            check_not_totals(file, stretch[1])
             mixture = file.mixture(
                 shares, partial=True, of_tumour_cells=of_tumour_cells, kind=self._kind, totals_only=totals_only
             )

@@ -18,7 +18,7 @@ NORMAL_COPIES = (["2", "1"], ["1", "0"])
 def detect(file: InputFile) -> bool:
     if file.has_columns(*ASCATNGS.signature):
         return layout_of(file) is ASCATNGS
-    rows = [cells for cells in map(file.fields, file.head[:5]) if _is_row(cells)]
+    rows = [cells for line in file.head[:5] if _is_row(cells := file.fields(line, like=file.head[-1]))]
     return bool(rows) and not file.has_columns("chromosome|chrom|chr") and all(map(_has_normal_copies, rows))
 
 
@@ -30,8 +30,9 @@ def read(file: InputFile) -> CopyNumbers:
     stretches = Stretches(file, calls, ASCATNGS.kind, of_tumour_cells=True)
     has_begun = False
     for line in file.lines():
-        cells = file.fields(line)
-        if not (has_begun := has_begun or _is_row(cells)) or line.startswith("#"):
+        cells = file.fields(line, like=file.head[-1])
+        is_row = _is_row(cells)
+        if not (has_begun := has_begun or is_row) or (line.startswith("#") and not is_row):
             continue
         if len(cells) != len(CELLS):
             raise file.error(f"the row has {len(cells)} cells", remedy=f"It needs these: {', '.join(CELLS)}")

@@ -29,7 +29,7 @@ LAYOUTS = (
     SegmentLayout(
         "titan",
         "TITAN's segs.txt, with its params.txt",
-        ("TITAN_call|TITAN_state|Clonal_Cluster", "MajorCN"),
+        ("TITAN_call|TITAN_state|Clonal_Cluster|Start_Position.bp.", "MajorCN"),
         {
             "major": "Corrected_MajorCN|MajorCN",
             "minor": "Corrected_MinorCN|MinorCN",

@@ -62,7 +62,8 @@ def detect_intervals(file: InputFile) -> bool:
 def detect_companion(file: InputFile) -> bool:
     # Their headers vary, and may be absent, but one that names no chromosome is another table's.
     has_other_header = file.header() and not any("chr" in name.lower() for name in file.header())
-    return not has_other_header and (detect_intervals(file) or detect_snps(file))
+    is_json = file.head[0].lstrip().startswith(("[", "{"))
+    return not has_other_header and not is_json and (detect_intervals(file) or detect_snps(file))
 
 
 def read(file: InputFile) -> CopyNumbers:

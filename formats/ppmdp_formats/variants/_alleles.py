@@ -11,6 +11,7 @@ NO_NORMAL = "none"
 UNUSABLE_INDELS = "variants that are not SNVs and have faulty read counts"
 
 _NORMAL = re.compile(r"(?<![a-z])(normal|germline)(?![a-z])", re.IGNORECASE)
+_RNA = re.compile(r"(?<![A-Za-z])(?i:m?rna(seq)?)(?![A-Za-z])|(?<=[a-z\d])RNA(?![A-Za-z])")
 
 
 def is_snv(ref: str, alt: str) -> bool:
@@ -30,11 +31,16 @@ def has_failed(file: InputFile, filters: str) -> bool:
     return filters not in PASSING
 
 
+def of_dna(samples: list[str]) -> list[str]:
+    """The samples less those whose names say RNA, whose read counts follow expression and not the cells."""
+    return [sample for sample in samples if not _RNA.search(sample)] or samples
+
+
 def without_normals(file: InputFile, samples: list[str]) -> list[str]:
-    """The columns of a table less those that are called normal, unless the user chose the samples."""
-    if file.choices.tumour or file.choices.normal:
+    """The columns of a table less those that are called normal or RNA, unless the user chose the samples."""
+    if file.choices.tumour:
         return samples
-    tumours = [sample for sample in samples if not _NORMAL.search(sample)] or samples
-    if normals := [sample for sample in samples if sample not in tumours]:
-        file.assume(f"{', '.join(normals)} was taken for a normal sample and left out (--normal none keeps it)")
+    tumours = of_dna([sample for sample in samples if file.choices.normal or not _NORMAL.search(sample)] or samples)
+    if others := [sample for sample in samples if sample not in tumours]:
+        file.assume(f"left out for being called normal or RNA: {', '.join(others)} (--tumour chooses the samples)")
     return tumours

@@ -61,7 +61,9 @@ def read_table(layout: TableLayout, file: InputFile) -> Variants:
     variants = Variants(file, error=error, join_neighbours=True, allow_repeats=layout.lists_calls)
     if wide:
         shared = {role: name for role, name in roles.items() if role not in COUNT_ROLES}
-        readers = {sample: RowReader(file, layout, shared | own, variants, scale) for sample, own in wide.items()}
+        readers = {
+            sample: RowReader(file, layout, shared | own, variants, scale, is_wide=True) for sample, own in wide.items()
+        }
         _add_wide_rows(variants, rows, readers)
     else:
         _add_long_rows(file, layout, variants, rows, roles, RowReader(file, layout, roles, variants, scale))
@@ -123,7 +125,7 @@ def _check_roles(file: InputFile, header: tuple[str, ...], roles: Roles, wide: o
             remedy="Add reference and variant reads, or name their columns with --columns ref=NAME,alt=NAME",
         )
     has_place = "chromosome" in roles and ("position" in roles or "start0" in roles)
-    if not has_place and "character" not in roles and "gene" not in roles:
+    if not wide and not has_place and "character" not in roles and "gene" not in roles:
         raise file.error(
             f"no column names the mutations; {columns}",
             remedy="Give --columns character=NAME, or --columns chromosome=NAME,position=NAME",

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from ppmdp_ete import InputError
 from ppmdp_ete.reading import InputFile, Row, Variants
+from ppmdp_formats._names import check_not_totals, plain_chromosome
 from ppmdp_formats.variants._alleles import UNUSABLE_INDELS, has_failed, is_snv, variant_name
 from ppmdp_formats.variants._consequences import severity
 from ppmdp_formats.variants._row_copies import ROLES as COPY_ROLES
@@ -30,13 +31,20 @@ class RowReader:
 
     Args:
         vaf_scale: What a VAF of 1 is written as.
+        is_wide: The table has columns for each sample.
     """
 
     def __init__(
-        self, file: InputFile, layout: TableLayout, roles: Mapping[str, str], variants: Variants, vaf_scale: float
+        self,
+        file: InputFile,
+        layout: TableLayout,
+        roles: Mapping[str, str],
+        variants: Variants,
+        vaf_scale: float,
+        is_wide: bool = False,
     ) -> None:
         self._file, self._layout, self._variants, self._vaf_scale = file, layout, variants, vaf_scale
-        self._roles = Roles(roles)
+        self._roles, self._is_wide = Roles(roles), is_wide
         has_copies = not roles.keys().isdisjoint(COPY_ROLES)
         self._copies = RowCopies(file, layout, roles, variants) if has_copies else None
         self._has_place = "chromosome" in roles and ("position" in roles or "start0" in roles)
@@ -88,16 +96,26 @@ class RowReader:
 
     def _name(self, row: Row, ref: str, alt: str) -> str:
         roles = self._roles
+        if self._is_wide and not self._has_place and "character" not in roles:
+            return self._name_by_row(row)
         if not self._has_place:
-            return row.text(roles["character"] or roles["gene"])
+            return check_not_totals(self._file, row.text(roles["character"] or roles["gene"]))
         position = row.count(roles["position"]) if "position" in roles else row.count(roles["start0"]) + 1
         if "end" in roles and (not alt or is_snv(ref, alt)) and row.get(roles["end"]) == str(position + 1):
             self._file.assume(
                 f"the starts in {self._file.path} count from 0, as its single bases end at the next number"
             )
             position += 1
-        chromosome = row.text(roles["chromosome"])
+        chromosome = plain_chromosome(check_not_totals(self._file, row.text(roles["chromosome"])))
         return variant_name(chromosome, position, ref, alt) if alt else f"{chromosome}:{position}"
+
+    def _name_by_row(self, row: Row) -> str:
+        """A row of a wide table is one mutation in all samples, so it needs no name of its own."""
+        gene, number = row.get(self._roles["gene"]).strip("-"), len(self._described) + 1
+        if gene and gene not in self._described:
+            return check_not_totals(self._file, gene)
+        self._file.assume("mutations without a name, a position or a gene of their own were numbered")
+        return f"{gene or 'mutation'} ({number})"
 
     def _usable_counts(self, row: Row, is_other: bool) -> tuple[int, int] | None:
         try:
@@ -150,7 +168,7 @@ class RowReader:
         gene, impact, consequence, protein_change, cluster = map(row.get, self._traits or [""] * len(TRAITS))
         self._variants.describe(
             name,
-            gene="" if gene == "Unknown" else gene,
+            gene="" if gene in ("Unknown", "-") else gene,
             impact=impact or severity(consequence)[1],
             protein_change=protein_change,
             cluster=cluster.removesuffix(".0"),

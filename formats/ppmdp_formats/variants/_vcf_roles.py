@@ -4,17 +4,20 @@ import re
 from collections.abc import Container
 
 from ppmdp_ete.reading import InputFile
-from ppmdp_formats._vcf_text import TUMOUR_WORDS, Header
-from ppmdp_formats.variants._alleles import NO_NORMAL
+from ppmdp_formats._vcf_text import FIRST_SAMPLE, INFO, TUMOUR_WORDS, Header
+from ppmdp_formats.variants._alleles import NO_NORMAL, of_dna
 
 NORMAL_WORD = "NORMAL"
 
 _REPEAT = re.compile(r"^(\d+:)+")
-_RNA = re.compile(r"(?<![A-Za-z])(?i:m?rna(seq)?)(?![A-Za-z])|(?<=[a-z\d])RNA(?![A-Za-z])")
+_SAMPLE_IN_INFO = re.compile(r"(?:^|;)SAMPLE=([^;]+)")
 
 
 class Roles:
     """Decides by the user's choice, else the header's word, else the columns' names.
+
+    Args:
+        first: The file's first record, if it has one.
 
     Attributes:
         real_names: The sample behind a column called `TUMOR`, where the header gives it.
@@ -22,11 +25,13 @@ class Roles:
         normals: The normal columns.
     """
 
-    def __init__(self, file: InputFile, header: Header, named_in_record: str | None) -> None:
+    def __init__(self, file: InputFile, header: Header, first: list[str] | None) -> None:
+        named = _SAMPLE_IN_INFO.search(first[INFO]) if first else None
+        self._first = first or []
         self._file, self._header, self._samples = file, header, header.samples
         real = header.matches(r'(?:SAMPLE=<ID=(\w+),.*SampleName=|(TUMOR|NORMAL)="+Sample=)([^,>"]+)')
         self.real_names = {found[1] or found[2]: found[3] for found in real if found[3] != "."}
-        self.tumours, self.normals = self._decide(named_in_record) if self._samples else ([], [])
+        self.tumours, self.normals = self._decide(named[1] if named else None) if self._samples else ([], [])
         if self._samples and not self.tumours:
             raise file.error("it holds only a normal sample", remedy="Give the tumour's VCF, or use --tumour")
         if unused := self._others([*self.tumours, *self.normals]):
@@ -40,20 +45,20 @@ class Roles:
         if file.choices.normal and not normals and not has_no_normal and len(samples) > 1:
             raise file.error(f"--normal names none of its columns: {', '.join(samples)}", remedy="Name one of them")
         if normals or has_no_normal:
-            return chosen or (normals and self._sage_roles()[0]) or self._dna(self._others(normals)), normals
+            return chosen or (normals and self._sage_roles()[0]) or of_dna(self._others(normals)), normals
         tumours, normals = self._stated_roles()
         normals = self._with_repeats(normals or self._called(NORMAL_WORD))
         if not chosen and file.label in self._others(normals):
             chosen = [file.label]
         tumours = chosen or tumours or self._among({named_in_record}) or self._called(*TUMOUR_WORDS)
-        if not tumours and not normals and len(self._dna(samples)) > 1:
+        if not tumours and not normals and len(of_dna(samples)) > 1:
             raise file.error(
                 f"it does not say which of its samples are tumours: {', '.join(samples)}",
                 remedy="Give --normal NAME (or --normal none if all are tumours), or --tumour NAME for each tumour",
             )
-        tumours = tumours or self._dna(self._others(normals))
-        if not normals and len(self._dna(samples)) == 2 and not chosen:
-            normals = self._dna(samples)
+        tumours = tumours or of_dna(self._others(normals))
+        if not normals and len(of_dna(samples)) == 2 and not chosen:
+            normals = of_dna(samples)
         return tumours, [sample for sample in normals if sample not in tumours]
 
     def _stated_roles(self) -> tuple[list[str], list[str]]:
@@ -68,21 +73,24 @@ class Roles:
         normals |= {found[2] for found in pedigree} - tumours
         stated, normal_columns = self._among(tumours), self._with_repeats(self._among(normals))
         if stated and (header.matches("bcftools_mergeCommand") or any(map(_REPEAT.match, self._samples))):
-            merged = self._dna(self._others(normal_columns or self._called(NORMAL_WORD)))
+            merged = of_dna(self._others(normal_columns or self._called(NORMAL_WORD)))
             if added := [sample for sample in merged if sample not in stated]:
                 self._file.assume(
                     f"a merged VCF names only its first file's tumour; also taken as tumours: {', '.join(added)}"
                 )
             return merged, normal_columns
-        return (stated, normal_columns) if stated or normal_columns else self._sage_roles()
+        return (of_dna(stated), normal_columns) if stated or normal_columns else self._sage_roles()
 
     def _sage_roles(self) -> tuple[list[str], list[str]]:
         """SAGE writes the normal, the tumour, then any appended samples, and names the file for the tumour."""
-        dna = self._dna(self._samples)
+        dna = of_dna(self._samples)
         if not self._header.matches("sageVersion|purpleVersion") or len(dna) < 2:
             return [], []
         named = [name for name in dna[1:] if self._file.path.name.startswith((f"{name}.purple.", f"{name}.sage."))]
-        tumours = named or (dna[1:] if len(dna) == 2 else [])
+        # PURPLE has one tumour, and SAGE gives the genotype 0/1 to no column before it.
+        cells = zip(self._samples, self._first[FIRST_SAMPLE:], strict=False)
+        carrying = [name for name, cell in cells if name in dna[1:] and cell.startswith(("0/1", "1/1"))]
+        tumours = named or (dna[1:] if len(dna) == 2 else carrying[:1] if self._header.matches("purpleVersion") else [])
         if not tumours or not set(tumours).isdisjoint(self._file.choices.normal):
             return [], []
         self._file.assume(f"in SAGE's order of columns, {dna[0]} is the normal and {tumours[0]} the tumour")
@@ -100,7 +108,3 @@ class Roles:
 
     def _others(self, excluded: list[str]) -> list[str]:
         return [sample for sample in self._samples if sample not in excluded]
-
-    @staticmethod
-    def _dna(samples: list[str]) -> list[str]:
-        return [sample for sample in samples if not _RNA.search(sample)] or samples

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from ppmdp_ete import VariantReader, hookimpl
 from ppmdp_ete.reading import InputFile, Variants
+from ppmdp_formats._names import check_not_totals
 
 _GENE_FIRST = re.compile(r"([A-Za-z][^,]*),.+")
 
@@ -30,8 +31,7 @@ def read(file: InputFile) -> Variants:
         if line == header or line.startswith("#"):
             continue
         name, *cells = file.fields(line, like=header) or [""]
-        if name.lower() in ("total", "totals", "sum"):
-            raise file.error("this is a row of totals, not a mutation", remedy="Remove it")
+        check_not_totals(file, name)
         # Editors trim empty cells off the end of a line, but whole pairs of them, or the row was cut short.
         is_cut_short = line.strip('" ') == name or (len(cells) % 2 and line.count("\t") != header.count("\t"))
         if len(cells) > 2 * len(samples) or is_cut_short:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ppmdp_ete import VariantReader, hookimpl
 from ppmdp_ete.reading import InputFile, Row, Variants
+from ppmdp_formats._names import check_not_totals, plain_chromosome
 from ppmdp_formats.variants._alleles import is_snv, variant_name, without_normals
 from ppmdp_formats.variants.tables import layout_of
 
@@ -20,7 +21,7 @@ NO_COUNT = ("", "-1")
 _DEPTHS = re.compile(r"cov|depth|total|(?<![a-z])dp(?![a-z])", re.IGNORECASE)
 _REFERENCE = re.compile(r"(?<![a-z])ref(erence)?(?![a-z])", re.IGNORECASE)
 _VARIANT = re.compile(r"(?<![a-z])(mut(ant)?|var(iant)?|alt)(?![a-z])", re.IGNORECASE)
-_ENDS_IN_COUNT = re.compile(r'[\s,;|"](-?\d+(\.0+)?|NA)[\s,;|"]*$')
+_COUNT = re.compile(r'[\s,;|"]-?\d+(\.0+)?(?![^\s,;|"])')
 _BAND = re.compile(r"(?<=[\dXY])[pq][\d.,]*$", re.IGNORECASE)
 
 Matrix = dict[str, tuple[int | None, Row]]
@@ -39,16 +40,20 @@ def read(file: InputFile) -> Variants:
     others = [other for other in file.companions if _samples(other) == _samples(file)] or list(file.companions)
     if len(others) != 1:
         raise file.error(
-            "it is a matrix of counts, and needs exactly one other with the depths or the reference reads",
-            remedy="Give that one too, with `depth`, `coverage` or `ref` in its name, or as depth=FILE or ref=FILE",
+            f"it looks like a matrix of variant reads in {', '.join(_samples(file)[:30])}, "
+            "and needs exactly one other with the depths or the reference reads",
+            remedy="Give that one too, with `depth`, `coverage` or `ref` in its name, or as depth=FILE or ref=FILE. "
+            "For any other table, say which column holds what with --columns ROLE=NAME",
         )
-    other, samples = others[0], _samples(file)
-    if set(_samples(other)) != set(samples):
-        raise other.error(f"its samples are not those of {file.path}", remedy="Give both the same columns")
+    other = others[0]
+    samples = _shared_samples(file, other)
     holds_depths = bool(_DEPTHS.search(_name(other)))
     file.assume(f"{other.path} was taken for the {'depths' if holds_depths else 'reference reads'}")
+    if file.label and _VARIANT.fullmatch(file.label):
+        # In alt=FILE, the name says what the matrix holds, and is no sample.
+        file.label = None
     variants, samples = Variants(file), without_normals(file, samples)
-    first, second = _matrix(file, variants), _matrix(other, None)
+    first, second = _matrix(file, samples, variants), _matrix(other, samples, None)
     for has, lacks, matrix, rest in ((file, other, first, second), (other, file, second, first)):
         if alone := next((name for name in matrix if name not in rest), None):
             has.line = matrix[alone][0]
@@ -77,21 +82,31 @@ def _samples(file: InputFile) -> list[str]:
     return [name for name in file.header() if name and name not in _labels(file).values()]
 
 
+def _shared_samples(file: InputFile, other: InputFile) -> list[str]:
+    ours, theirs = ({name.casefold(): name for name in _samples(one)} for one in (file, other))
+    if ours.keys().isdisjoint(theirs):
+        raise other.error(f"its samples are not those of {file.path}", remedy="Give both the same columns")
+    if alone := [name for key, name in (ours | theirs).items() if (key in ours) != (key in theirs)]:
+        file.warn(f"columns that are in only one of it and {other.path} were not read: {', '.join(alone)}")
+    return [name for key, name in ours.items() if key in theirs]
+
+
 def _is_matrix(file: InputFile) -> bool:
     samples = _samples(file) if _labels(file) else []
-    return bool(samples and _ENDS_IN_COUNT.search(file.head[-1][-100:])) and layout_of(file) is None
+    return bool(samples and _COUNT.search(file.head[-1])) and layout_of(file) is None
 
 
-def _matrix(file: InputFile, variants: Variants | None) -> Matrix:
+def _matrix(file: InputFile, samples: list[str], variants: Variants | None) -> Matrix:
     labels = _labels(file)
     matrix: Matrix = {}
-    for row in file.table(*labels.values(), *_samples(file)):
+    for row in file.table(*labels.values(), *samples):
         ref, _, alt = row.get(labels.get("change", "")).upper().partition(">")
         if "position" in labels and "chromosome" in labels:
             chromosome, position = _BAND.sub("", row.text(labels["chromosome"])), row.count(labels["position"])
+            chromosome = plain_chromosome(check_not_totals(file, chromosome))
             name = variant_name(chromosome, position, ref or "-", alt) if alt else f"{chromosome}:{position}"
         else:
-            name = row.text(labels["character"])
+            name = check_not_totals(file, row.text(labels["character"]))
         if name in matrix:
             raise file.error(f"duplicate row: {name} is also on line {matrix[name][0]}", remedy="Keep one of them")
         matrix[name] = file.line, row

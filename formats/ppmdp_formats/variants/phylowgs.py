@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ppmdp_ete import VariantReader, hookimpl
 from ppmdp_ete.reading import InputFile, Variants
+from ppmdp_formats._names import check_not_totals
 
 COLUMNS = ("id", "gene", "a", "d", "mu_v")
 NORMAL_STATES = {0.5: (1, 1), 0.0: (1, 0)}
@@ -37,7 +38,7 @@ def read(file: InputFile) -> Variants:
         if normal is None and not file.choices.has_copy_numbers:
             file.skip("mutations whose mu_v, neither 0.5 nor 0, implies copy numbers (give --copy-number)")
             continue
-        name, label = row.text("id"), row.get("gene")
+        name, label = check_not_totals(file, row.text("id")), row.get("gene")
         variants.add_counts(name, samples, ref, alt)
         # Its own converter writes the position where the gene belongs.
         if place := _PLACE.fullmatch(label):

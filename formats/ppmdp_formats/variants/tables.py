@@ -5,7 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 from ppmdp_ete import VariantReader, hookimpl
-from ppmdp_ete.reading import InputFile
+from ppmdp_ete.reading import InputFile, Variants
+from ppmdp_formats.variants._sciclone_rows import is_bare_sciclone, read_bare_sciclone
 from ppmdp_formats.variants._table_layout import TableLayout
 from ppmdp_formats.variants._table_reader import read_table, wide_samples
 
@@ -77,6 +78,12 @@ PYCLONE = replace(
     description="PyClone's input: one file for each sample",
     required=PYCLONE_VI.required[:-1],
     is_of_one_sample=True,
+)
+SCICLONE = replace(
+    PLAIN,
+    name="sciclone",
+    description="sciClone's input, with or without its header: one file for each sample",
+    signature=("chr", "start", "refCount", "varCount", "VAF"),
 )
 LAYOUTS = (
     TableLayout(
@@ -186,12 +193,7 @@ LAYOUTS = (
         },
         kind="two-state",
     ),
-    replace(
-        PLAIN,
-        name="sciclone",
-        description="sciClone's input: one file for each sample",
-        signature=("chr", "start", "refCount", "varCount", "VAF"),
-    ),
+    SCICLONE,
 )
 
 
@@ -224,12 +226,18 @@ def _needed(layout: TableLayout) -> tuple[str, ...]:
     )
 
 
+def _read(layout: TableLayout, file: InputFile) -> Variants:
+    return read_bare_sciclone(file) if layout is SCICLONE and is_bare_sciclone(file) else read_table(layout, file)
+
+
 def _fits(layout: TableLayout, file: InputFile) -> bool:
+    if layout is SCICLONE and is_bare_sciclone(file):
+        return True
     return (layout is PLAIN or file.has_columns(layout.signature[-1])) and layout_of(file) is layout
 
 
 @hookimpl
 def ppmdp_variant_readers() -> Iterator[VariantReader]:
     for layout in (PLAIN, PYCLONE, PYCLONE_VI, *LAYOUTS):
-        detect, read = partial(_fits, layout), partial(read_table, layout)
+        detect, read = partial(_fits, layout), partial(_read, layout)
         yield VariantReader(layout.name, layout.description, detect, read, None, _needed(layout), layout.gives_way)

@@ -36,7 +36,6 @@ SUSPICIONS = (
     GERMLINE._replace(consequence="Unless a normal column carries it, a variant is taken as somatic"),
 )
 
-_SAMPLE_IN_INFO = re.compile(r"(?:^|;)SAMPLE=([^;]+)")
 _STATUS = re.compile(r"(?:^|;)(?:SS|STATUS|GermlineStatus)=([^;]+)")
 _BASES = re.compile("[A-Z]+")
 
@@ -48,9 +47,8 @@ def detect(file: InputFile) -> bool:
 def read(file: InputFile) -> Variants:
     header, records = read_vcf(file)
     first = list(islice(records, 1))
-    named = _SAMPLE_IN_INFO.search(first[0][INFO]) if first else None
     line, file.line = file.line, None
-    reader = RecordReader(file, header, Roles(file, header, named[1] if named else None))
+    reader = RecordReader(file, header, Roles(file, header, first[0] if first else None))
     if first:
         _warn_of_unread_keys(file, header, first[0])
     file.line = line
