@@ -34,7 +34,7 @@ def cases(scratch: Path, data: Path | None) -> dict[str, list[object]]:
         "bench_1e7_n8_m3_x200": [CASES / "bench_1e7_n8_m3_x200.tsv"],
         "10 SNVs at depth 5": [INPUTS / "low_depth.csv", "--clustering", "never"],
         "12 SNVs in one sample": [INPUTS / "twelve_snvs.tsv", "--clustering", "never"],
-        "14 SNVs with equal intervals": write_intervals(scratch / "equal.tsv", [[(0.05, 0.4)]] * 14),
+        "12 SNVs with equal intervals": write_intervals(scratch / "equal.tsv", [[(0.05, 0.4)]] * 12),
         "5 metastases with 5 SNVs each": write_intervals(scratch / "sites.tsv", [[(0.5, 0.5)] * 5, *metastases]),
     }
     if data is not None:

@@ -1,10 +1,11 @@
 """An SNV among any copy states. The manual's page on the method gives the rules."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from itertools import accumulate, chain, combinations, product
 from math import prod
+from typing import NamedTuple
 
 from ppmdp_ete import Locus, StateTree, StateTreeModel, hookimpl
 
@@ -15,6 +16,14 @@ Matching = tuple[int, int]
 """For each allele of the parent, the allele of the child that it becomes."""
 Sizes = tuple[int, int, int]
 """The number of branches that an SNV has if it is on the first allele, if on the second, and those common to both."""
+MOST_REMEMBERED = 1000
+
+
+class Memo(NamedTuple):
+    """What is known of subtrees, which the copy trees on one set of states largely have in common."""
+
+    sizes: dict[object, Sizes]
+    branches: dict[object, list[Edges]]
 
 
 @cache
@@ -46,13 +55,12 @@ class CopyTree:
         parent_of: dict[CopyState, CopyState],
         states: Sequence[CopyState],
         phased: bool,
-        sizes: dict[object, Sizes],
+        memo: Memo,
     ) -> None:
-        """`sizes` is shared by all copy trees on these states, which have many subtrees in common."""
         self.parent_of = parent_of
         self.children = {state: [child for child in parent_of if parent_of[child] == state] for state in states}
         self.phased = phased
-        self._sizes = sizes
+        self._memo = memo
         self._subtrees = {state: self._subtree(state) for state in parent_of}
 
     def _subtree(self, state: CopyState) -> object:
@@ -87,9 +95,18 @@ class CopyTree:
             yield ()
             return
         # Not `product`, which would list all of each branch before the limit on state trees could stop it.
-        for first in _distinct(self._follow(state, allele, children[0])):
-            for rest in self._descend(state, allele, children[1:]):
+        for first in self._branches(state, allele, children[0]):
+            for rest in self._descend(state, allele, children[1:]) if children[1:] else [()]:
                 yield first + rest
+
+    def _branches(self, state: State, allele: int, child: CopyState) -> Iterable[Edges]:
+        """Those of `_follow` without repeats, which are remembered if they are few."""
+        if (key := (state, allele, self._subtrees[child])) not in self._memo.branches:
+            branches = _distinct(self._follow(state, allele, child))
+            if self._edge_sizes(state, child)[allele] > MOST_REMEMBERED:
+                return branches
+            self._memo.branches[key] = list(branches)
+        return self._memo.branches[key]
 
     def _follow(self, state: State, allele: int, child: CopyState) -> Iterator[Edges]:
         for way in matchings(state[:2], child, self.phased):
@@ -118,7 +135,7 @@ class CopyTree:
 
     def _edge_sizes(self, state: State, child: CopyState) -> Sizes:
         """Those of `_follow`."""
-        if (key := (state, self._subtrees[child])) not in self._sizes:
+        if (key := (state, self._subtrees[child])) not in self._memo.sizes:
             reached: defaultdict[int, tuple[set[int], set[int]]] = defaultdict(lambda: (set(), set()))
             for way, allele in product(matchings(state[:2], child, self.phased), (0, 1)):
                 for z in mutated_copies(state[2], state[allele], child[way[allele]]):
@@ -128,8 +145,8 @@ class CopyTree:
                 below = self._sizes_below((*child, z))
                 first, second = first + _union(below, from_first), second + _union(below, from_second)
                 either += _union(below, from_first | from_second)
-            self._sizes[key] = first, second, first + second - either
-        return self._sizes[key]
+            self._memo.sizes[key] = first, second, first + second - either
+        return self._memo.sizes[key]
 
     def _completed(self, origin: CopyState, below: Edges, *, midway: bool) -> StateTree:
         reached = {child[:2] for _, child in below}
@@ -162,11 +179,11 @@ def copy_trees(states: Sequence[CopyState]) -> Iterator[CopyTree]:
     choices = [
         [other for other in states if other != state and matchings(other, state, phased)] for state in states[1:]
     ]
-    sizes: dict[object, Sizes] = {}
+    memo = Memo({}, {})
     for parents in product(*choices):
         parent_of = dict(zip(states[1:], parents, strict=True))
         if all(_reaches_root(state, parent_of) for state in parent_of):
-            yield CopyTree(parent_of, states, phased, sizes)
+            yield CopyTree(parent_of, states, phased, memo)
 
 
 def _reaches_root(state: CopyState, parent_of: dict[CopyState, CopyState]) -> bool:

@@ -31,6 +31,13 @@ def _equal_intervals(samples: int) -> Runs:
     yield replace(bare, vaf_low=vafs, vaf_high=vafs, vaf=vafs), {"keep": 1}
 
 
+def _state_intervals(samples: int) -> Runs:
+    from ppmdp_ete.paper import solve_tensor
+
+    low, high = ([[[share, share]] * samples for share in shares] for shares in ((0.6, 0.1, 0.0), (0.9, 0.3, 0.2)))
+    yield solve_tensor(low, high=high, keep=1).observations, {"keep": 1}
+
+
 def _few_snvs(samples: int) -> Runs:
     from ppmdp_ete.simulation import simulate_paper
 
@@ -61,6 +68,7 @@ CASES: list[Case] = [
         (_intervals, (FEW_SAMPLES, MANY_SAMPLES)),
         (_clusters, (FEW_SAMPLES,)),
         (_equal_intervals, (FEW_SAMPLES,)),
+        (_state_intervals, (FEW_SAMPLES,)),
         (_few_snvs, (FEW_SAMPLES, 1)),
         (_many_clones, (FEW_SAMPLES,)),
         (_clusters, (MANY_SAMPLES, 1)),

@@ -51,14 +51,18 @@ class StateTree:
         high: Mapping[str, Sequence[float]] | None = None,
     ) -> StateTree:
         """Build a tree from `(parent, child)` pairs. Own states take `low` by state; `high` defaults to `low`."""
-        states = list({parent for parent, _ in edges} - {child for _, child in edges})
-        if len(states) != 1 or len({child for _, child in edges}) != len(edges):
+        below: dict[State, list[State]] = {}
+        for parent, child in edges:
+            below.setdefault(parent, []).append(child)
+        children = {child for _, child in edges}
+        states = list(below.keys() - children)
+        if len(states) != 1 or len(children) != len(edges):
             raise ValueError(f"the edges {list(edges)} do not form a rooted tree")
         parents = [-1]
         for index, state in enumerate(states):
-            children = sorted(child for parent, child in edges if parent == state)
-            states.extend(children)
-            parents.extend([index] * len(children))
+            if state in below:
+                states += sorted(below[state])
+                parents += [index] * len(below[state])
         if len(states) != len(edges) + 1:
             raise ValueError(f"the edges {list(edges)} hold a cycle")
         return cls(tuple(states), tuple(parents), midway, _by_state(low, states), _by_state(high or low, states))

@@ -67,6 +67,7 @@ class Plan:
             for slots, shared, nodes in paths
         ]
         self._ranks = {rise: slot_ranks(self.tables, gates_rise=rise) for rise in (False, True)}
+        self._events = self.tables.options["event"].astype(np.intp)
         self._meanings = np.full(len(self.tables.options), NONE, MEANING)
         self._meanings["event"] = self.tables.options["event"]
         for character, chain in enumerate(self.chains):
@@ -83,7 +84,7 @@ class Plan:
         """The query for these characters, and the event of each of its labels. Trees may lack the `optional` ones."""
         usable = {character: self._usable(character, wanted.founder) for character in (*wanted.characters, *optional)}
         # A copy tree is of use only if every wanted character of the segment has a candidate on it.
-        support = np.zeros(len(self.tables.options), np.int32)
+        support = np.zeros(len(self._events), np.int16)
         needed: defaultdict[int, int] = defaultdict(int)
         for character in wanted.characters:
             if shared := self.chains[character].shared:
@@ -92,9 +93,10 @@ class Plan:
         allowed = np.zeros(len(support), np.bool_)
         for character, options in usable.items():
             slots, shared, _ = self.chains[character]
-            allowed[options[support[options[:, shared - 1]] == needed[slots[0]]] if shared else options] = True
+            is_bound = shared and needed[slots[0]] > (character in wanted.characters)
+            allowed[options[support[options[:, shared - 1]] == needed[slots[0]]] if is_bound else options] = True
 
-        events = self.tables.options["event"]
+        events = self._events
         used = np.zeros(len(self.problem.events) + 1, np.bool_)
         used[events[allowed]] = True
         used[NONE] = False
@@ -102,7 +104,9 @@ class Plan:
         founder = NONE if wanted.founder is None or not used[wanted.founder] else int(labels[wanted.founder])
         unordered = np.array(self.slots_of(usable), np.int32)
         ordered = unordered[np.argsort(self._ranks[order.gates_rise][unordered])]
-        query = Query(ordered, first_urgency(ordered, len(self.tables.slots), order), allowed, labels[events], founder)
+        query = Query(
+            ordered, first_urgency(ordered, len(self.tables.slots), order), allowed, labels.take(events), founder
+        )
         return query, np.concatenate([[ROOT], np.flatnonzero(used)])
 
     def _usable(self, character: int, founder: int | None) -> Ints:

@@ -22,7 +22,6 @@ from ppmdp_ete.search.orders import Order
 from ppmdp_ete.search.plan import Plan
 from ppmdp_ete.search.tally import edges_of
 
-FINAL_SWEEPS = 2
 SCOUTS, LOOKAHEAD, SIZE_BIAS = 32, 32, 0.003
 """An order is learnt on this many trees, among this many of the largest open slots, with this handicap a place."""
 GRACE_STEPS = 4_000_000
@@ -169,7 +168,7 @@ def _replicate(plan: Plan, family: Family, task: Draw) -> Replicate | None:
 
     picked = random.permutation(_evenly(len(rows), task.measured, random) if task.measured else 0)
     rows, sets = rows[picked], sets[picked]
-    for level in np.tile(np.arange(levels), FINAL_SWEEPS if weight > 1 and len(rows) else 0):
+    for level in range(levels if weight > 1 and len(rows) else 0):
         rows = _stir(mover, rows, family.schedule[sets, level], random)
         if _must_stop(mover):
             return None

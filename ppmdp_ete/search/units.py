@@ -14,6 +14,7 @@ from ppmdp_ete.search.kernel.layout import (
     ENDLESS,
     FRAME,
     NONE,
+    VERTEX,
     WINDOW,
     Array,
     Query,
@@ -88,18 +89,19 @@ def run_slice(
 ) -> Slice:
     """Search a unit until it is done, `steps` are spent or `quota` trees are kept."""
     depths, width = unit.rows.shape
-    frames = unit.frames.copy()
+    # A checkpoint does not keep that records are aligned, and Numba would compile again for those that are not.
+    frames = unit.frames.astype(FRAME)
     frames["listed"] = 0
     samples = tables.low[0].size
     pairing = new_pairing(samples, width) if goal == COUNT else _unused_pairing(samples)
-    stack = Stack(frames, unit.rows.copy(), way_array(width, depths, WINDOW), pairing)
+    stack = Stack(frames, unit.rows.astype(VERTEX), way_array(width, depths, WINDOW), pairing)
     work = new_work(tables, width)
     edges, reach = scores
     capacity = quota
     if goal == COUNT:
         edges = np.zeros((query.label.max() + 1,) * 2, np.int64)
         capacity += WINDOW
-    rows, keys = np.empty((capacity, width), unit.rows.dtype), np.empty(capacity, np.int64)
+    rows, keys = np.empty((capacity, width), VERTEX), np.empty(capacity, np.int64)
     done = explore(tables, query, work, stack, Harvest(goal, threshold, quota, rows, keys, edges, reach), steps)
     spent, _, stuck, found, count = work.meter[0].item()
     rest = None if done or stuck else Unit(frames, stack.rows)

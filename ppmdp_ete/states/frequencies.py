@@ -94,7 +94,8 @@ class SnvGeometry:
 def _roles(tree: StateTree, segment: Segment) -> tuple[list[int], list[int], list[int]]:
     """By copy state: its mutated copies, whether it lies below the SNV, and whether the SNV has its own cells there."""
     states, snv = cast(Triples, tree.states), snv_state(tree)
-    mutated, below, origin = ([0] * len(segment.copy_states) for _ in range(3))
+    mutated = [0] * len(segment.copy_states)
+    below, origin = mutated.copy(), mutated.copy()
     origin[segment.copy_states.index(states[snv][:2])] = not tree.midway
     inside = {snv}
     for index in range(snv + 1, len(states)):

@@ -12,6 +12,7 @@ from ppmdp_ete.model.errors import PluginWarning, PpmdpError
 from ppmdp_ete.model.state_tree import StateTree
 from ppmdp_ete.plugins.manager import MODELS, registry
 from ppmdp_ete.plugins.models import Locus, StateTreeModel
+from ppmdp_ete.states.frequencies import Triples
 
 MAX_COPY_STATES = 6
 MAX_STATE_TREES = 100_000
@@ -102,9 +103,10 @@ def _check_own_states(tree: StateTree, locus: Locus) -> None:
 
 
 def _check_copy_states(tree: StateTree, locus: Locus) -> None:
-    if not all(type(state) is tuple and len(state) == 3 and type(state[2]) is int for state in tree.states):
-        raise ValueError("states must be (x, y, z) triples of integers, or strings with frequencies of their own")
-    states = cast(tuple[tuple[int, int, int], ...], tree.states)
+    for state in tree.states:
+        if not (type(state) is tuple and len(state) == 3 and type(state[2]) is int):
+            raise ValueError("states must be (x, y, z) triples of integers, or strings with frequencies of their own")
+    states = cast(Triples, tree.states)
     if states[0] != (*locus.copy_states[0], 0):
         raise ValueError(f"the root is {states[0]}, not the normal state")
     if len(states) != len(locus.copy_states) + 1 or {state[:2] for state in states} != set(locus.copy_states):
