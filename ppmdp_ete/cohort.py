@@ -19,12 +19,12 @@ from ppmdp_ete.reading.choices import Choices, columns_by_role
 from ppmdp_ete.reading.detection import is_recognised
 from ppmdp_ete.reading.patients import EVERYONE, SeveralPatientsError
 from ppmdp_ete.reading.pipeline import find_patients
+from ppmdp_ete.results.store import check_replaceable
 from ppmdp_ete.search.runtime import catching_interrupts
 from ppmdp_ete.solving import solve
 
 OVERVIEW = "cohort.tsv"
 OVERVIEW_START = b"patient\tstatus\tcharacters_total\t"
-RESULT_FILES = ("result.zip", "summary.json", "report.html")
 SUMMARY_COLUMNS = ("characters_total", "characters_in_tree", "largest_proven", "tree_count", "count_kind")
 
 _LISTS = ("input", "copy_number", "purity", "tumour", "normal", "format", "columns", "caller")
@@ -153,8 +153,7 @@ def solve_patient(patient: Patient, folder: Path, reading: dict[str, Any], optio
     """Read, solve and save one patient. Any failure is returned, not raised."""
     try:
         observations = _observations(patient, reading)
-        if clash := overwritten((folder / patient.name / name for name in RESULT_FILES), observations.account.files):
-            raise InputError("the result would replace this input", path=clash[1], remedy="Give another folder with -o")
+        check_replaceable(folder / patient.name, observations.account.files)
         result = solve(observations, checkpoint=folder / patient.name, **options)
         result.save(folder / patient.name)
         return Outcome(patient.name, result.summary())

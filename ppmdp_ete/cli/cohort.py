@@ -47,7 +47,7 @@ def command(manifest: Path, output: Path, scheduler: str | None, quiet: bool, **
     patients = list_patients(manifest, reading)
     check_overview(output, [manifest, *named], patients)
     outcomes = []
-    with dask_client(scheduler) as client:
+    with dask_client(scheduler, options["time_limit"]) as client:
         try:
             for outcome in solve_cohort(patients, output, reading, options | {"progress": not quiet}, client):
                 outcomes.append(outcome)

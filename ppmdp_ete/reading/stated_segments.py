@@ -21,8 +21,12 @@ def stated_segments(merged: Merged, builder: SegmentBuilder) -> Ints:
     names = _neighbour_groups(merged, builder)
     names |= {row: traits.segment for row, traits in merged.traits.items() if traits.segment}
     groups: dict[Hashable, list[int]] = {}
-    for row in np.flatnonzero(segment_of == SKIPPED).tolist():
-        groups.setdefault(names.get(row, row), []).append(row)
+    rows = np.flatnonzero(segment_of == SKIPPED).tolist()
+    # Most characters of a genome have nothing stated and lie on an autosome. They go together, as the first of them.
+    bare = [row for row in rows if row not in names and _is_bare(merged, builder, row)]
+    is_bare = set(bare)
+    for row in rows:
+        groups.setdefault(bare[0] if row in is_bare else names.get(row, row), []).append(row)
     for name, rows in groups.items():
         segment_of[rows] = _segment(merged, builder, rows, name if isinstance(name, str) else None)
     stating = (rows for rows in groups.values() if any(row in merged.mixtures for row in rows))
@@ -33,8 +37,16 @@ def stated_segments(merged: Merged, builder: SegmentBuilder) -> Ints:
     return segment_of
 
 
+def _is_bare(merged: Merged, builder: SegmentBuilder, row: int) -> bool:
+    position = merged.positions[row]
+    is_allosome = position is not None and (position[0] in ("X", "Y") or position[0] in builder.karyotype.renamed)
+    return (
+        not is_allosome and row not in merged.mixtures and (row not in merged.traits or not merged.traits[row].normal)
+    )
+
+
 def _segment(merged: Merged, builder: SegmentBuilder, rows: list[int], name: str | None) -> int:
-    stated = [mixture for row in rows for mixture in merged.mixtures.get(row, {}).values()]
+    stated = [mixture for row in rows if row in merged.mixtures for mixture in merged.mixtures[row].values()]
     normal = merged.traits_of(rows[0]).normal or _normal_state(builder, stated, merged.positions[rows[0]])
     changed = any(mixture._differs_from(normal) for mixture in stated)
     if not changed and name is None:

@@ -81,6 +81,7 @@ class Variants:
         # Flat arrays, so that a genome's worth fits in memory: three entries a record, and one a cell.
         self._records = array("i")
         self._sample, self._ref, self._alt = array("i"), array("q"), array("q")
+        self._latest: tuple[Sequence[str], array[int]] = (), array("i")
         self._intervals: dict[int, tuple[float, float, float]] = {}
         self._mixtures: dict[int, Mixture] = {}
         self._measurements: dict[int, dict[str, float]] = {}
@@ -168,10 +169,9 @@ class Variants:
         """
         if not len(samples) == len(ref) == len(alt) or min(ref) < 0 or min(alt) < 0:
             raise self._file.error("each sample needs a reference and a variant count, neither of them negative")
-        try:
-            self._sample.fromlist(list(map(self._samples.__getitem__, samples)))
-        except KeyError:
-            self._sample.fromlist([self._index(self._samples, sample) for sample in samples])
+        if (samples := list(samples)) != self._latest[0]:
+            self._latest = samples, array("i", [self._index(self._samples, sample) for sample in samples])
+        self._sample += self._latest[1]
         self._records.fromlist([self._index(self._characters, character), self._file.line or 0, len(samples)])
         self._ref.fromlist(list(ref))
         self._alt.fromlist(list(alt))

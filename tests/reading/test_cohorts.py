@@ -182,7 +182,7 @@ def test_cohort_does_not_write_over_its_manifest_or_a_strangers_table(write, ppm
 def test_a_patients_result_does_not_replace_its_input(write, tmp_path):
     write("P1/summary.json", "character,sample,ref,alt", "m,S,9,9")
     (patient,) = list_patients(write("list.tsv", "patient input", "P1 P1/summary.json"), {})
-    assert "would replace this input" in solve_patient(patient, tmp_path, {}, {}).error
+    assert "would replace the input" in solve_patient(patient, tmp_path, {}, {}).error
 
 
 def test_the_account_has_a_checksum_of_each_input(examples):

@@ -139,13 +139,19 @@ class RecordReader:
         info = record[INFO]
         if ("SS=" in info or "STATUS=" in info or "Status=" in info) and (status := _STATUS.search(info)):
             return status[1].upper() in SOMATIC
-        if statuses := values_of(record, "SS", self._tumours):
+        if (
+            self._tumours
+            and "SS" in key_places(record[FORMAT])
+            and (statuses := values_of(record, "SS", self._tumours))
+        ):
             return not SOMATIC.isdisjoint(map(str.upper, statuses))
         if "SOMATIC" in info and "SOMATIC" in info.split(";"):
             return True
         return not ("GERMLINE" in info and "GERMLINE" in info.split(";")) and not self._normal_carries(record, index)
 
     def _normal_carries(self, record: list[str], index: int) -> bool:
+        if len(self._normals) == 1 and record[self._normals[0]].startswith("0/0:"):
+            return False
         return index in alleles_in("/".join(values_of(record, "GT", self._normals)))
 
     def _add_allele(self, record: list[str], name: str, ref: str, alt: str, index: int) -> None:
