@@ -1,4 +1,4 @@
-"""Keys that are equal for clones with the same event, parent event and character-state pairs (Zobrist hashing)."""
+"""Keys that are equal for clones with the same event, parent event and changes of state (Zobrist hashing)."""
 
 from collections import defaultdict
 
@@ -22,9 +22,9 @@ class CloneKeys:
             # ABSENT indexes the last row but one, which stays 0.
             table = np.zeros((len(character.candidates) + 2, len(events)), np.uint64)
             for row, candidate in zip(table, character.candidates, strict=False):
-                for event, state in zip(candidate.events, candidate.state_tree.states[1:], strict=True):
+                for event, edge in zip(candidate.events, candidate.state_tree.edges, strict=True):
                     is_midway = candidate.state_tree.midway and not problem.events[event].shared
-                    row[events.index(event)] = numbers[character.name, state, is_midway]
+                    row[events.index(event)] = numbers[character.name, edge, is_midway]
             self._characters.append((events, table))
 
     def __call__(self, trees: Trees, clone_events: Ints) -> Ints:
