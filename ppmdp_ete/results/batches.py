@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ppmdp_ete._support.arrays import Floats, Ints
-from ppmdp_ete.model.problem import Event
+from ppmdp_ete.model.problem import Event, Problem
 from ppmdp_ete.model.space import ABSENT, Trees
 from ppmdp_ete.results.solution import Solution
 
@@ -139,15 +139,27 @@ def batches(
     """The first `most` of these trees, cut where their size changes and so that a batch's usages stay small."""
     problem, given = assembler.problem, 0
     length = int(np.clip(MOST_FREQUENCIES // max(len(problem.events) * len(problem.samples), 1), 1, MOST_TREES))
+    is_even = first_rank is None and _sets_fix_sizes(problem)
     for part in parts if most != 0 else ():
         for start in range(0, len(part), length):
             trees = part.take(slice(start, start + (length if most is None else min(length, most - given))))
-            sizes = np.einsum("te->t", (trees.parents != ABSENT).view(np.uint8), dtype=np.uint16)
-            for first, stop in pairwise([0, *(np.flatnonzero(np.diff(sizes)) + 1).tolist(), len(trees)]):
+            for first, stop in pairwise([0, *([] if is_even else _changes_of_size(trees)), len(trees)]):
                 yield TreeBatch(assembler, trees.take(slice(first, stop)), first_rank and first_rank + given + first)
             given += len(trees)
             if given == most:
                 return
+
+
+def _sets_fix_sizes(problem: Problem) -> bool:
+    """Whether all trees on one set of characters, as those of a streamed part are, have equally many events."""
+    return all(event.kind != "other" for event in problem.events) and all(
+        len({len(candidate.events) for candidate in character.candidates}) == 1 for character in problem.characters
+    )
+
+
+def _changes_of_size(trees: Trees) -> list[int]:
+    changes: list[int] = (np.flatnonzero(np.diff((trees.parents != ABSENT).sum(axis=1))) + 1).tolist()
+    return changes
 
 
 def usages_of(frequencies: Floats, parents: Ints) -> Floats:
