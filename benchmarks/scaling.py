@@ -5,10 +5,10 @@ import time
 
 from benchmarks.measuring import header, row
 from ppmdp_ete import Options
-from ppmdp_ete.reads.intervals import vaf_intervals
 from ppmdp_ete.search import Runtime, search
 from ppmdp_ete.simulation import simulate_paper
 from ppmdp_ete.states.candidates import character_problem
+from ppmdp_ete.states.intervals import vaf_intervals
 
 SEEDS = 3
 SETTINGS = [

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 from benchmarks.measuring import CASES, ROOT, header, in_own_process, peak_megabytes, row, run_command
 from ppmdp_ete import Options, read, solve
-from ppmdp_ete.reads.intervals import vaf_intervals
 from ppmdp_ete.search import Runtime, heaviest_weight, search
 from ppmdp_ete.states.candidates import character_problem
+from ppmdp_ete.states.intervals import vaf_intervals
 
 REPEATS = 5
 

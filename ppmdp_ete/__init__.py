@@ -13,6 +13,7 @@ _HOMES = {
     "model.errors": ("InputError", "PluginError", "PluginWarning", "PpmdpError"),
     "model.observations": ("Observations", "Segment"),
     "model.options": ("Options",),
+    "plugins.clustering": ("ClusteringMethod", "SnvEstimates"),
     "plugins.exporters": ("Exporter",),
     "plugins.hookspec": ("hookimpl",),
     "plugins.models": ("Locus", "StateTreeModel"),
@@ -38,6 +39,8 @@ if TYPE_CHECKING:
     from ppmdp_ete.model.problem import Event as Event
     from ppmdp_ete.model.problem import LeftOut as LeftOut
     from ppmdp_ete.model.state_tree import StateTree as StateTree
+    from ppmdp_ete.plugins.clustering import ClusteringMethod as ClusteringMethod
+    from ppmdp_ete.plugins.clustering import SnvEstimates as SnvEstimates
     from ppmdp_ete.plugins.exporters import Exporter as Exporter
     from ppmdp_ete.plugins.hookspec import hookimpl as hookimpl
     from ppmdp_ete.plugins.models import Locus as Locus

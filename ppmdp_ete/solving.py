@@ -7,13 +7,13 @@ from typing import Any
 from ppmdp_ete import __version__
 from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.model.observations import Observations
-from ppmdp_ete.model.options import MAX_UNCLUSTERED, Options
-from ppmdp_ete.reads.intervals import given_cells, vaf_intervals
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.results.result import Result
 from ppmdp_ete.results.schema import Record
 from ppmdp_ete.search import Runtime, search
 from ppmdp_ete.search.runtime import catching_interrupts
 from ppmdp_ete.states.candidates import character_problem
+from ppmdp_ete.states.intervals import given_cells, vaf_intervals
 
 
 def solve(
@@ -47,13 +47,13 @@ def solve(
     if unknown := options.keys() - names:
         raise TypeError(f"solve() has no option {min(unknown)!r}; it has {', '.join(names)}")
     checked = Options(**options)
-    has_counts = _has_counts_alone(observations)
-    clustered = _is_clustered(observations, checked, has_counts)
+    has_counts = _has_counts(observations)
+    _check_clustering(observations, checked, has_counts)
     with catching_interrupts(), runtime.stage("solving"):
         if has_counts:
-            from ppmdp_ete.reads.pipeline import solve_reads
+            from ppmdp_ete.inference.pipeline import solve_reads
 
-            record = solve_reads(observations, checked, runtime, clustered=clustered)
+            record = Record(__version__, checked, observations, *solve_reads(observations, checked, runtime))
         else:
             problem, incompatible = character_problem(observations, vaf_intervals(observations, checked), checked)
             record = Record(
@@ -62,18 +62,17 @@ def solve(
     return Result(replace(record, stopped=runtime.stopped))
 
 
-def _has_counts_alone(observations: Observations) -> bool:
+def _has_counts(observations: Observations) -> bool:
+    """Whether the SNVs come with read counts, and not with intervals."""
     has_reads = observations.ref.any() or observations.alt.any()
-    return bool(has_reads and not given_cells(observations).any() and not observations.measurements)
+    return bool((has_reads or not observations.measurements) and not given_cells(observations).any())
 
 
-def _is_clustered(observations: Observations, options: Options, has_counts: bool) -> bool:
+def _check_clustering(observations: Observations, options: Options, has_counts: bool) -> None:
     if observations.clusters and options.clustering == "never":
         raise InputError("--clusters and --clustering never contradict each other", remedy="Leave one of them out")
-    asked = bool(observations.clusters) or options.clustering == "always"
-    if asked and not has_counts:
+    if (observations.clusters or options.clustering == "always") and not has_counts:
         raise InputError(
             "clusters need read counts, and this input has VAF intervals or other measurements in their place",
             remedy="Give counts alone, or leave out --clusters and --clustering",
         )
-    return asked or (has_counts and options.clustering == "auto" and len(observations.characters) > MAX_UNCLUSTERED)

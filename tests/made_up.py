@@ -31,7 +31,7 @@ class MadeUpResult:
     count_kind: str = "exact"
     count_interval: tuple | None = None
     largest_proven: bool = True
-    all_trees_scored: bool = True
+    support_kind: str | None = None
     options: Options = field(default_factory=Options)
 
     @property
@@ -48,7 +48,7 @@ class MadeUpResult:
         return self.edges
 
     def summary(self):
-        return {"ppmdp_version": "0", "parameters": asdict(self.options), "all_trees_scored": self.all_trees_scored}
+        return {"ppmdp_version": "0", "parameters": asdict(self.options)}
 
 
 def made_up(vertices, samples, *, shape="random", snvs_each=1, name="m{}".format, genes=False, trees=2, **fields):

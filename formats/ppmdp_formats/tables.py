@@ -60,7 +60,7 @@ def _snv_rows(result: Result, solution: Solution) -> Iterator[Row]:
     is_best = solution.rank == 1
     placements = {placement.character: placement for placement in result.placements} if is_best else {}
     reasons = {left_out.character: left_out.reason for left_out in result.left_out} if is_best else {}
-    genes = result.observations.genes_by_character()
+    genes, indels = result.observations.genes_by_character(), result.observations.indels
     labels: dict[str | None, str] = {clone.id: clone.label for clone in solution.clones}
     origins = _origins(solution.clones)
     for name in result.observations.characters:
@@ -71,6 +71,10 @@ def _snv_rows(result: Result, solution: Solution) -> Iterator[Row]:
             reason = "; ".join(dict.fromkeys(filter(None, (absence, misfit))))
             where = clone, labels.get(clone), _state_text(state), name in origins
             yield name, genes.get(name), *where, cluster, probability, good_fit, reason
+    for one, gene in zip(result.indels if is_best else (), indels.genes if indels else (), strict=False):
+        reason = "; ".join(filter(None, ("not an SNV, so placed on the finished tree", one.reason)))
+        where = one.clone, labels.get(one.clone), None, False
+        yield one.character, gene or None, *where, None, one.probability, one.good_fit, reason
 
 
 def _origins(clones: Iterable[Clone]) -> dict[str, list[tuple[str | None, object]]]:

@@ -202,4 +202,4 @@ def exceeds(locus: Locus, limit: int) -> bool:
 
 @hookimpl
 def ppmdp_state_tree_models() -> Iterator[StateTreeModel]:
-    yield StateTreeModel("cna", "An SNV among any copy states", propose, exceeds)
+    yield StateTreeModel("cna", "An SNV among any copy states", propose, exceeds, any_history=True)

@@ -29,9 +29,13 @@ def allocation_free(function: Function, *, short_loops: bool = False) -> Functio
     return compiled(function, **numba_tuning.flags(short_loops=short_loops, part=False))
 
 
-def compiled_part(function: Function, *, short_loops: bool = False) -> Function:
-    """Likewise, for a function that only compiled code may call. It is optimised and cached within its callers."""
+def compiled_part(function: Function, *, short_loops: bool = False, any_order: bool = False) -> Function:
+    """Likewise, for a function that only compiled code may call. It is optimised and cached within its callers.
+
+    With `any_order` its sums may be taken in any order, which lets them be vectorised.
+    """
     flags = numba_tuning.flags(short_loops=short_loops, part=True) | {"forceinline": short_loops}
+    flags["fastmath"] = {"reassoc"} if any_order else False
     dispatcher = numba.njit(error_model="numpy", **numba_tuning.known(flags))(function)
     if short_loops:
         numba_tuning.widen_integers(dispatcher)

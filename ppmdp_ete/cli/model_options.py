@@ -13,7 +13,13 @@ _FLAGS = (
         help="A state-tree model; repeat for several. By default, all that `ppmdp plugins` lists.",
     ),
     click.option(
-        "--coverage", type=float, default=0.95, show_default=True, help="The chance that intervals hold the truth."
+        "--coverage",
+        "--confidence",
+        "coverage",
+        type=float,
+        default=0.95,
+        show_default=True,
+        help="Confidence level of the VAF intervals.",
     ),
     click.option(
         "--coverage-of",
@@ -32,7 +38,7 @@ _FLAGS = (
         "--error-rate",
         type=float,
         metavar="RATE",
-        help="The chance that a read shows the wrong allele. By default 0.001, or 0 with --overdispersion 0.",
+        help="The chance that a read shows the wrong allele. By default fitted, or 0 with --overdispersion 0.",
     ),
     click.option(
         "--clustering",
@@ -40,6 +46,20 @@ _FLAGS = (
         default="auto",
         show_default=True,
         help="Build trees on clusters of SNVs. `auto` does so with --clusters, or with read counts of over 12 SNVs.",
+    ),
+    click.option(
+        "--clustering-method",
+        metavar="NAME",
+        default="ward",
+        show_default=True,
+        help="The plugin that gives the first clusters, which the model then splits and merges.",
+    ),
+    click.option(
+        "--missing-counts",
+        type=click.Choice(["auto", "unknown", "below-threshold"]),
+        default="auto",
+        show_default=True,
+        help="Whether a missing count is unknown, or means that the caller saw too few variant reads in that sample.",
     ),
 )
 

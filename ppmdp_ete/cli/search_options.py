@@ -28,7 +28,7 @@ _OPTIONS = [
     click.option(
         "--single-founder/--no-single-founder",
         default=None,
-        help="Allow only trees with one founding clone.  [default: only for clusters, where the data allow]",
+        help="Allow only trees with one founding clone.  [default: one is favoured among clusters]",
     ),
     click.option("--require", multiple=True, metavar="CHARACTER", help="A character that every tree must hold."),
     _option("--keep", "The most trees to store.", type=_whole_number, metavar="N"),

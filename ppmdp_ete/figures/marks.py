@@ -46,10 +46,10 @@ def event_mark(kind: str, x: float, y: float, radius: float = 4.5) -> Shape:
 
 
 def event_marks(vertex: Vertex) -> list[str]:
-    """The kinds of event on the edge above: for a cluster, those that it stands for."""
-    if vertex.kind != "cluster":
-        return [vertex.kind] if vertex.kind else []
+    """The kinds of event on the edge above: the vertex's own, and those that it stands for."""
     kinds = {change.kind for change in vertex.copy_changes}
+    if vertex.kind != "cluster":
+        return [vertex.kind, *sorted(kinds - {vertex.kind})] if vertex.kind else []
     return (["snv"] if vertex.mutations or not kinds else []) + sorted(kinds)
 
 

@@ -11,7 +11,7 @@ from ppmdp_ete.figures.wording import FIRM_SUPPORT, percent, reaches
 from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.model.problem import Event
 from ppmdp_ete.model.space import CountKind
-from ppmdp_ete.reading.account import counted
+from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.results.result import Result
 from ppmdp_ete.results.solution import Clone, EdgeSupport, Solution
 
@@ -31,7 +31,8 @@ class Vertex:
         name: Its gene if that is known, or else the label of its event.
         detail: What else identifies it; may be empty.
         mutations: The characters that first change here.
-        copy_changes: The copy-number events that a cluster stands for.
+        copy_changes: The copy-number events on its edge, other than its own event.
+        support: That by which the edge from its parent is judged.
     """
 
     clone: Clone
@@ -42,14 +43,11 @@ class Vertex:
     detail: str
     mutations: tuple[str, ...]
     copy_changes: tuple[Event, ...]
+    support: float
 
     @property
     def kind(self) -> str:
         return "" if self.clone.event is None else self.clone.event.kind
-
-    @property
-    def support(self) -> float:
-        return judged_support(self.clone)
 
     @property
     def is_firm(self) -> bool:
@@ -75,6 +73,7 @@ class TreeView:
     count_kind: CountKind | None = None
     edges_into: Mapping[Event | None, Sequence[EdgeSupport]] = field(default_factory=dict)
     all_trees_scored: bool = True
+    is_withheld: bool = False
 
     @cached_property
     def vertices(self) -> tuple[Vertex, ...]:
@@ -87,11 +86,12 @@ class TreeView:
         vertices = []
         for number, clone in enumerate(clones):
             mutations = _first_changes(clone, seen)
-            copy_changes = tuple(member for member in clone.members if member.shared)
+            copy_changes = tuple(member for member in clone.members if member.shared and member != clone.event)
             name, detail = self._naming(clone.event, mutations, copy_changes)
             parent = None if clone.parent is None else numbers[clone.parent]
             below = tuple(children.get(clone.id, ()))
-            vertices.append(Vertex(clone, number, parent, below, name, detail, mutations, copy_changes))
+            support = 0.0 if self.is_withheld else judged_support(clone)
+            vertices.append(Vertex(clone, number, parent, below, name, detail, mutations, copy_changes, support))
         return tuple(vertices)
 
     @cached_property
@@ -121,12 +121,16 @@ class TreeView:
     @property
     def support_meaning(self) -> str:
         """What the percentages on the edges are."""
+        if self.is_withheld:
+            return "share of trees with this edge, and is withheld (?) as the run stopped too early"
+        if any(vertex.kind == "cluster" for vertex in self.vertices) and self.is_weighted:
+            return f"{'' if self.all_trees_scored else 'estimated '}probability of this edge"
         trees = "the trees found before the search stopped" if self.count_kind == "lower bound" else "all trees"
         share = "estimated share" if self.count_kind == "estimate" or not self.all_trees_scored else "share"
         return f"{share} of {trees} with this edge" + (", weighted by likelihood" if self.is_weighted else "")
 
     def support_text(self, vertex: Vertex) -> str:
-        return "" if vertex.parent is None else percent(vertex.support)
+        return "" if vertex.parent is None else "?" if self.is_withheld else percent(vertex.support)
 
     def event_name(self, event: Event | None) -> str:
         if event is None:
@@ -137,12 +141,14 @@ class TreeView:
 
     def _naming(self, event: Event | None, mutations: tuple[str, ...], changes: tuple[Event, ...]) -> tuple[str, str]:
         name = self.event_name(event)
-        if event is None or event.shared:
+        if event is None:
             return name, ""
         if event.kind != "cluster":
-            return name, "" if name == event.label else event.label
+            also = [f"with {listed(map(self.event_name, changes), 2)}"] * bool(changes)
+            return name, " ".join([event.label] * (name != event.label and not event.shared) + also)
         contents = [counted(len(mutations), "SNV")] if mutations or not changes else []
-        contents += [counted(len(changes), "CNA")] if changes else []
+        doublings = sum(change.kind == "doubling" for change in changes)
+        contents += ["WGD"] * doublings + [counted(len(changes) - doublings, "CNA")] * (len(changes) > doublings)
         # A few genes picked from hundreds would pass for the important ones.
         named = ", ".join(
             [*dict.fromkeys(self.genes.get(snv, snv) for snv in mutations), *map(self.event_name, changes)]
@@ -185,11 +191,11 @@ def view_of(source: Result | Solution, rank: int = 1) -> TreeView:
         raise InputError("the result has no tree to draw", remedy="Its report says what did not fit")
     if not 1 <= rank <= len(source):
         raise InputError(f"there is no tree of rank {rank}", remedy=f"Give a rank from 1 to {len(source):,}")
-    all_scored = source.summary().get("all_trees_scored", True)
     return TreeView(
         source[rank - 1],
         source.observations.genes_by_character(),
         source.count_kind,
         _edges_by_child(source),
-        all_scored,
+        source.support_kind in (None, "exact"),
+        source.support_kind == "withheld",
     )

@@ -7,6 +7,7 @@ from ppmdp_ete.model.errors import InputError
 
 MAX_KEPT = 1_000_000
 MAX_UNCLUSTERED = 12
+USUAL_ERROR_RATE = 0.001
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,10 +19,10 @@ class Options:
         coverage: The probability that VAF intervals hold the truth.
         coverage_of: Whether that is for `all` intervals together or for `each` alone, as in the paper.
         overdispersion: The beta-binomial's intra-class correlation. None estimates it; 0 is the paper's binomial.
-        error_rate: The chance that a read shows the wrong allele. None is 0.001, or 0 with the paper's binomial.
+        error_rate: The chance that a read shows the wrong allele. None fits it, or takes 0 with the paper's binomial.
         clustering: Cluster SNVs `always`, `never`, or if clusters are given or the SNVs are over 12 (`auto`).
         maximal: Report every solution to which no character can be added, not only the largest.
-        single_founder: The root has exactly one child. None assumes that of clusters, if the data allow it.
+        single_founder: The root has exactly one child. None favours that among clusters, and False does not.
         require: Characters that every solution must hold.
         keep: The most trees to store.
         count: Count `exact`ly, `estimate`, or estimate only when counting would pass the budget (`auto`).
@@ -29,6 +30,9 @@ class Options:
         engine: The `compiled` search, or the paper's algorithm as a `reference`.
         tolerance: Slack in comparisons of frequencies.
         seed: Seeds all sampling.
+        clustering_method: The plugin that gives the first clusters, which the model then splits and merges.
+        missing_counts: Whether a missing count is `unknown`, or means that the variant stayed `below-threshold` when
+            that sample was called. `auto` tells which from the data.
     """
 
     models: tuple[str, ...] = ()
@@ -46,6 +50,8 @@ class Options:
     engine: Literal["compiled", "reference"] = "compiled"
     tolerance: float = 1e-6
     seed: int = 0
+    clustering_method: str = "ward"
+    missing_counts: Literal["auto", "unknown", "below-threshold"] = "auto"
 
     def __post_init__(self) -> None:
         for name, hint in get_type_hints(Options).items():

@@ -1,6 +1,6 @@
 """The search's input: events, their order within each character, and their intervals. No copy numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from ppmdp_ete._support.arrays import Floats
@@ -17,13 +17,14 @@ class Event:
     Attributes:
         owner: The character, or for a shared event the segment.
         state: The state that it creates. For a shared event that is the copy state, with z = 0.
-        kind: `snv`, `loh`, `deletion`, `gain`, `cluster`, or `other` for a model's own states.
+        kind: `snv`, `loh`, `deletion`, `gain`, `doubling`, `cluster`, or `other` for a model's own states. That of a
+            copy-number event goes by the state before it, and so may differ between solutions.
         shared: It is a copy-number event, which all characters of its segment carry together.
     """
 
     owner: str
     state: State
-    kind: str
+    kind: str = field(compare=False)
     shared: bool = False
 
     @property

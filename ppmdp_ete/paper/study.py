@@ -11,13 +11,13 @@ from ppmdp_ete._support.arrays import Floats
 from ppmdp_ete.model.options import Options
 from ppmdp_ete.model.problem import Problem
 from ppmdp_ete.model.space import ABSENT, ROOT, CountKind, Tree
-from ppmdp_ete.reads.intervals import vaf_intervals
 from ppmdp_ete.results.solution import Solution
 from ppmdp_ete.search import Runtime, search
 from ppmdp_ete.search.exact_test import is_feasible
 from ppmdp_ete.search.runtime import catching_interrupts
 from ppmdp_ete.simulation import simulate_paper
 from ppmdp_ete.states.candidates import character_problem
+from ppmdp_ete.states.intervals import vaf_intervals
 
 CHARACTERS = (4, 5, 6)
 SAMPLES = (2, 5, 10)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import pluggy
 
 if TYPE_CHECKING:
+    from ppmdp_ete.plugins.clustering import ClusteringMethod
     from ppmdp_ete.plugins.exporters import Exporter
     from ppmdp_ete.plugins.models import StateTreeModel
     from ppmdp_ete.plugins.readers import CopyNumberReader, VariantReader
@@ -33,6 +34,12 @@ def ppmdp_copy_number_readers() -> Iterable[CopyNumberReader]:
 @hookspec
 def ppmdp_state_tree_models() -> Iterable[StateTreeModel]:
     """Yield models that propose state trees for a character."""
+    return ()
+
+
+@hookspec
+def ppmdp_clustering_methods() -> Iterable[ClusteringMethod]:
+    """Yield methods that group SNVs into first clusters."""
     return ()
 
 

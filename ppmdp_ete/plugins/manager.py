@@ -37,7 +37,8 @@ VARIANT_READERS = Kind("variant reader", "ppmdp_variant_readers", "readers", "Va
 COPY_NUMBER_READERS = Kind("copy-number reader", "ppmdp_copy_number_readers", "readers", "CopyNumberReader")
 MODELS = Kind("state-tree model", "ppmdp_state_tree_models", "models", "StateTreeModel")
 EXPORTERS = Kind("exporter", "ppmdp_exporters", "exporters", "Exporter")
-KINDS = (VARIANT_READERS, COPY_NUMBER_READERS, MODELS, EXPORTERS)
+CLUSTERING_METHODS = Kind("clustering method", "ppmdp_clustering_methods", "clustering", "ClusteringMethod")
+KINDS = (VARIANT_READERS, COPY_NUMBER_READERS, MODELS, CLUSTERING_METHODS, EXPORTERS)
 
 
 @dataclass(frozen=True)

@@ -31,12 +31,18 @@ class StateTreeModel:
         description: One line for `ppmdp plugins`.
         propose: Yields the state trees.
         exceeds: Optional. Says whether a locus has more than so many state trees, sooner than listing them would.
+        any_history: It lets an SNV lie on any copy, among any copy states. Where SNVs are clustered, its trees are then
+            worked out as ranges of multiplicity and not listed, which serves at any copy number.
+
+    Raises:
+        ValueError: It lacks a name or a function.
     """
 
     name: str
     description: str
     propose: Callable[[Locus], Iterable[StateTree]]
     exceeds: Callable[[Locus, int], bool] | None = None
+    any_history: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name or not callable(self.propose):

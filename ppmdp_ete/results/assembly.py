@@ -5,21 +5,25 @@ from __future__ import annotations
 from collections import defaultdict
 from functools import cached_property, reduce
 from operator import add
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.model.copy_states import copy_event
+from ppmdp_ete.model.observations import CopyState
+from ppmdp_ete.model.problem import Event
 from ppmdp_ete.model.space import ABSENT, ROOT, Tree, Trees, support_matrix
 from ppmdp_ete.model.state_tree import State, StateTree
 from ppmdp_ete.results.batches import rounded, usages_of
 from ppmdp_ete.results.clone_keys import CloneKeys, labels_are_distinct
+from ppmdp_ete.results.contents import Contents
 from ppmdp_ete.results.schema import Record
 from ppmdp_ete.results.solution import Clone, Solution
 
 if TYPE_CHECKING:
-    from ppmdp_ete.reads.likelihood import TreeFitter
-    from ppmdp_ete.reads.members import Members
+    from ppmdp_ete.inference.events.fitter import TreeFitter
+    from ppmdp_ete.results.listed_contents import ListedContents
     from ppmdp_ete.search.usages import LeastSquares
 
 
@@ -44,7 +48,7 @@ class Assembler:
             Clone(
                 id=ids[event],
                 parent=None if event == ROOT else ids[parents[event]],
-                event=None if event == ROOT else problem.events[event],
+                event=None if event == ROOT else self._named(event, parents),
                 pairs=tuple(pairs[event]),
                 usage=tuple(usage),
                 frequency=tuple(frequency),
@@ -56,10 +60,13 @@ class Assembler:
         # Not `sum`, whose last digit depends on the version of Python.
         shared = reduce(add, (clone.support or 0.0 for clone in clones))
         solution = Solution(rank, problem.samples, clones, state_trees, shared, log_likelihood)
-        return solution if self._members is None else self._members.fill(solution, tree)
+        return solution if self._filler is None else self._filler.fill(solution, tree)
 
     def weighted_support(self, parent: int, child: int) -> float | None:
-        return None if self._record.reads is None else self.weighted_edges.get((parent, child), 0.0)
+        """None without read counts, and where the run stopped too early to tell."""
+        reads = self._record.reads
+        is_known = reads is not None and reads.ranking.support_kind != "withheld"
+        return self.weighted_edges.get((parent, child), 0.0) if is_known else None
 
     @cached_property
     def weighted_edges(self) -> dict[tuple[int, int], float]:
@@ -72,13 +79,41 @@ class Assembler:
     def fit(self, trees: Trees) -> tuple[Floats | None, Floats]:
         """By tree, the log-likelihood if there are counts, and the cumulative frequencies by event and sample."""
         if self._fitter is None:
-            return None, self._least_squares.frequencies(trees)
+            return self._scores(trees), self._least_squares.frequencies(trees)
         log_likelihoods, frequencies = zip(*map(self._fitter.fit, trees), strict=True)
         return np.array(log_likelihoods), np.array(frequencies)
 
     def clone_keys(self, trees: Trees, clone_events: Ints) -> Ints | None:
         """As `TreeBatch.clone_keys`."""
         return None if self._clone_keys is None else self._clone_keys(trees, clone_events)
+
+    def _scores(self, trees: Trees) -> Floats | None:
+        """Those of trees on clones. What copy number says of a tree is known only if it was kept."""
+        if self._record.reads is None or (scores := self._record.reads.ranking.scores) is None:
+            return None
+        values = np.array([self._kept_scores.get(tree.key, np.nan) for tree in trees])
+        if (is_new := np.isnan(values)).any():
+            from ppmdp_ete.inference.trees.marginal import log_marginals
+
+            parents = np.insert(trees.parents[is_new] + 1, 0, -1, axis=1)
+            values[is_new] = log_marginals(parents, scores.prevalences) + scores.offset
+        return values
+
+    @cached_property
+    def _kept_scores(self) -> dict[bytes, float]:
+        assert self._record.reads is not None and self._record.reads.ranking.scores is not None
+        keys = (tree.key for tree in self._record.space.trees)
+        return dict(zip(keys, self._record.reads.ranking.scores.kept.tolist(), strict=True))
+
+    def _named(self, index: int, parents: list[int]) -> Event:
+        """A copy-number event is a gain or a loss against the state before it in this tree."""
+        events, above = self.problem.events, parents[index]
+        event = events[index]
+        while event.shared and above != ROOT:
+            if events[above].shared and events[above].owner == event.owner:
+                return copy_event(event.owner, *(cast(CopyState, one.state[:2]) for one in (events[above], event)))
+            above = parents[above]
+        return event
 
     def _states(self, tree: Tree) -> tuple[defaultdict[int, list[tuple[str, State]]], dict[str, StateTree]]:
         """The character-state pairs by event, and the state tree by character."""
@@ -99,7 +134,9 @@ class Assembler:
 
     @cached_property
     def _clone_keys(self) -> CloneKeys | None:
-        return CloneKeys(self.problem) if self._members is None and labels_are_distinct(self.problem) else None
+        changed = [event.owner for event in self.problem.events if event.shared]
+        is_local = self._filler is None and len(set(changed)) == len(changed)
+        return CloneKeys(self.problem) if is_local and labels_are_distinct(self.problem) else None
 
     @cached_property
     def _least_squares(self) -> LeastSquares:
@@ -109,19 +146,27 @@ class Assembler:
 
     @cached_property
     def _fitter(self) -> TreeFitter | None:
-        if self._record.reads is None:
+        if self._record.reads is None or self._record.reads.ranking.curves is None:
             return None
-        from ppmdp_ete.reads.likelihood import TreeFitter
+        from ppmdp_ete.inference.events.fitter import TreeFitter
 
         return TreeFitter(self._record.problem, self._record.reads.ranking.curves)
 
     @cached_property
-    def _members(self) -> Members | None:
-        if self._record.reads is None or self._record.reads.clustering is None:
+    def contents(self) -> Contents | None:
+        reads = self._record.reads
+        if reads is None or reads.genomes is None:
             return None
-        from ppmdp_ete.reads.members import Members
+        return Contents(self._record, reads.placing, reads.genomes, on_clones=reads.clustering is not None)
 
-        return Members(self._record.observations, self._record.reads.placing)
+    @cached_property
+    def _filler(self) -> Contents | ListedContents | None:
+        reads = self._record.reads
+        if reads is None or reads.histories is None or reads.clustering is None:
+            return self.contents if self.contents is not None and self.contents.adds_members else None
+        from ppmdp_ete.results.listed_contents import ListedContents
+
+        return ListedContents(self._record.observations, reads.placing, reads.histories)
 
 
 def clone_ids(tree: Tree) -> dict[int, str]:

@@ -5,9 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ppmdp_ete.model.reconstruction import CloneScores, Clustering, Ranking, ReadFit
 from ppmdp_ete.model.space import ABSENT
 from ppmdp_ete.reading.account import counted, listed
-from ppmdp_ete.results.schema import Clustering, Ranking, Record
+from ppmdp_ete.results.assembly import clone_ids
+from ppmdp_ete.results.schema import Record
+
+_CONSEQUENCES = {
+    "finding clones": "Clones may be merged or spurious, and that alone can cause poor fits and a high overdispersion.",
+    "ranking": "A likelier tree may exist.",
+    "placing": "Copy-number events without an SNV may be missing from the tree.",
+}
 
 
 def run_notes(record: Record) -> tuple[str, ...]:
@@ -16,50 +24,90 @@ def run_notes(record: Record) -> tuple[str, ...]:
     if reads is None:
         return (*record.space.notes, *_little_fits(record), *record.notes)
     about = _little_fits(record) if reads.clustering is None else _clusters(record, reads.clustering)
-    return (*record.space.notes, *about, *record.notes, *_ranking(reads.ranking))
+    return (
+        *_stop(record),
+        *record.space.notes,
+        *about,
+        *record.notes,
+        *_indels(record, reads),
+        *_ranking(reads.ranking),
+    )
+
+
+def _stop(record: Record) -> Iterator[str]:
+    if record.stopped and record.stopped[1] in _CONSEQUENCES:
+        reason, stage = record.stopped
+        yield f"The run was stopped by {reason} while {stage}. {_CONSEQUENCES[stage]}"
 
 
 def _ranking(ranking: Ranking) -> Iterator[str]:
-    if ranking.complete and ranking.scored > 1:
-        yield f"All {ranking.scored:,} trees were scored and are ranked by likelihood."
-    elif ranking.scored and not ranking.complete:
+    if ranking.scores is not None:
+        yield from _proof(ranking.scores)
+    if ranking.support_kind == "withheld":
+        yield "Support is withheld, because too few trees were weighed to tell."
+    elif ranking.support_kind == "unconverged":
+        yield "Warning: the chains that estimate support disagree on some edges. Support is their pooled value."
+    elif ranking.scores is not None:
+        yield (
+            "Support is exact: every tree that fits those prevalences nearly as well was listed and weighed."
+            if ranking.support_kind == "exact"
+            else "Support is an estimate from several Markov chains, which agree."
+        )
+    elif ranking.support_kind == "sampled":
         yield (
             f"Not every tree was scored: a search for the likeliest scored {ranking.scored:,}. A likelier tree may "
             "exist, and support weighted by likelihood is an estimate that can overstate certainty."
         )
+    elif ranking.scored > 1:
+        yield f"All {ranking.scored:,} trees were scored and are ranked by likelihood."
+
+
+def _proof(scores: CloneScores) -> Iterator[str]:
+    tree = {-1: "a tree that was not kept", 0: "the best tree"}.get(scores.likeliest, f"tree {scores.likeliest + 1}")
+    ranked = " Trees are ranked by their whole score, which adds copy number and the prior." * bool(scores.likeliest)
+    if scores.gap == 0:
+        yield f"It is proven that no tree on these clones fits their prevalences better than {tree}.{ranked}"
+    else:
+        yield (
+            f"Of the trees found, {tree} fits the clones' prevalences best. That is not proven for all trees: "
+            "one could "
+            f"fit better by up to {scores.gap:.3g} log-likelihood units. A larger --max-steps narrows this gap.{ranked}"
+        )
+
+
+def _indels(record: Record, reads: ReadFit) -> Iterator[str]:
+    indels = record.observations.indels
+    if indels is None or not len(record.space.trees):
+        return
+    ids, events = clone_ids(record.space.trees[0]), reads.placing.event[len(record.observations.characters) :]
+    # Those with a gene come first, as a driver may be among them.
+    rows = sorted(range(len(events)), key=lambda row: not indels.genes[row])
+    places = [f"{indels.genes[row] or indels.names[row]} ({ids.get(events[row], 'no clone')})" for row in rows]
+    yield f"Indels were placed on the finished tree, and `--to snvs` lists them: {listed(places, 6)}."
 
 
 def _clusters(record: Record, clustering: Clustering) -> Iterator[str]:
-    characters = record.problem.characters
-    sizes = np.bincount(clustering.cluster_of[clustering.cluster_of != ABSENT], minlength=len(characters))
-    how = "as given" if clustering.given else "by cumulative frequency"
-    more = len(sizes) - clustering.snv_clusters
+    characters, choices = record.problem.characters, record.space.trees.choices[:1].ravel()
+    more = len(characters) - clustering.snv_clusters
     copy_only = f", and {more} more of copy-number events alone" if more else ""
     yield (
-        f"SNVs were clustered {how}: {counted(clustering.snv_clusters, 'cluster')}{copy_only}. "
-        "Trees, their count and their support are those of the clusters."
+        f"SNVs were clustered {'as given' if clustering.given else 'into clones'}: "
+        f"{counted(clustering.snv_clusters, 'cluster')}{copy_only}. Trees and their count are those of the clusters."
     )
-    if not len(record.space.trees):
-        return
-    if record.options.single_founder is None and record.space.character_sets[0].founder is not None:
-        yield "One founding clone is assumed, as the data allow it; --no-single-founder lifts that."
-    missing = {
-        characters[index].name: sizes[index] for index in np.flatnonzero(record.space.trees.choices[0] == ABSENT)
-    }
-    reasons = [
-        f"{one.character} ({counted(missing[one.character], 'SNV')}; {one.reason})"
-        for one in record.space.left_out
-        if missing.get(one.character)
-    ]
-    if reasons:
-        yield f"The best tree lacks {listed(reasons)}. Those SNVs are placed on the clones that fit best."
+    # Only results of format version 1 can lack a cluster.
+    if missing := [f"cluster {characters[index].name}" for index in np.flatnonzero(choices == ABSENT)]:
+        yield (
+            f"The best tree lacks {listed(missing)}, in conflict with others. Those SNVs are on the clones that "
+            "fit best."
+        )
 
 
 def _little_fits(record: Record) -> Iterator[str]:
     """For a run on single characters whose tree holds under half of them."""
     observations, options = record.observations, record.options
     total, held = len(observations.characters), record.space.largest_size
-    if 2 * held >= total or not record.space.largest_proven:
+    has_variants = record.reads is None or observations.alt.any()
+    if 2 * held >= total or not record.space.largest_proven or not has_variants:
         return
     sentences = [f"A tree holds only {held:,} of {total:,} characters."]
     if record.incompatible:

@@ -12,12 +12,16 @@ from typing import Any, overload
 from ppmdp_ete.model.observations import Observations
 from ppmdp_ete.model.options import Options
 from ppmdp_ete.model.problem import LeftOut
+from ppmdp_ete.model.reconstruction import Clustering, SupportKind
 from ppmdp_ete.model.space import ABSENT, ROOT, CountKind, EdgeCount
 from ppmdp_ete.results import store
-from ppmdp_ete.results.assembly import Assembler, clone_ids
+from ppmdp_ete.results.assembly import Assembler
 from ppmdp_ete.results.batches import TreeBatch, batches
+from ppmdp_ete.results.migrations import FORMAT_VERSION
 from ppmdp_ete.results.notes import run_notes
-from ppmdp_ete.results.schema import Clustering, Record
+from ppmdp_ete.results.placements import placements
+from ppmdp_ete.results.read_summary import read_summary
+from ppmdp_ete.results.schema import Record
 from ppmdp_ete.results.solution import EdgeSupport, Placement, Solution
 
 
@@ -78,23 +82,27 @@ class Result(Sequence[Solution]):
     @cached_property
     def placements(self) -> tuple[Placement, ...]:
         """Where each SNV fits on the best tree; empty without read counts."""
-        if self._record.reads is None:
-            return ()
-        placing, clustering = self._record.reads.placing, self._clustering
-        ids = clone_ids(self._record.space.trees[0]) if len(self) else {}
-        clusters = dict(enumerate(character.name for character in self._record.problem.characters))
-        return tuple(
-            Placement(
-                character=name,
-                clone=ids.get(placing.event[snv]),
-                state_tree=None if placing.event[snv] == ABSENT else placing.state_trees[placing.state_tree[snv]],
-                probability=float(placing.probability[snv]),
-                good_fit=bool(placing.good_fit[snv]),
-                reason=placing.reasons[snv],
-                cluster=None if clustering is None else clusters.get(clustering.cluster_of[snv]),
-            )
-            for snv, name in enumerate(self.observations.characters)
-        )
+        return self._placed[: len(self.observations.characters)]
+
+    @property
+    def indels(self) -> tuple[Placement, ...]:
+        """Where each indel fits on the best tree, which they did not shape; empty without read counts."""
+        return self._placed[len(self.observations.characters) :]
+
+    @property
+    def purity(self) -> tuple[float, ...] | None:
+        """By sample, the share of cells that are in any clone of the best tree; None without read counts."""
+        genomes = None if self._record.reads is None else self._record.reads.genomes
+        return None if genomes is None else tuple(genomes.purity.tolist())
+
+    @property
+    def support_kind(self) -> SupportKind | None:
+        """How far `weighted_support` can be trusted; None without read counts.
+
+        It is `exact` over a complete list of trees, `sampled` by chains, `unconverged` if the chains disagree, and
+        `withheld` if the run stopped too early.
+        """
+        return None if self._record.reads is None else self._record.reads.ranking.support_kind
 
     @property
     def overdispersion(self) -> float | None:
@@ -173,7 +181,7 @@ class Result(Sequence[Solution]):
         """The contents of `summary.json`."""
         space, total = self._record.space, len(self.observations.characters)
         return {
-            "format_version": store.FORMAT_VERSION,
+            "format_version": FORMAT_VERSION,
             "ppmdp_version": self._record.version,
             "samples": list(self.samples),
             "characters_total": total,
@@ -190,7 +198,7 @@ class Result(Sequence[Solution]):
             "stopped_in": self._record.stopped and self._record.stopped[1],
             "trees_kept": len(self),
             "search_steps": space.steps,
-            **self._read_summary(),
+            **read_summary(self._record, self.placements, self.indels),
             "notes": list(self.notes),
             "left_out": [asdict(reason) for reason in self.left_out],
             "input": asdict(self.observations.account),
@@ -216,25 +224,9 @@ class Result(Sequence[Solution]):
     def _clustering(self) -> Clustering | None:
         return None if self._record.reads is None else self._record.reads.clustering
 
-    def _read_summary(self) -> dict[str, Any]:
-        reads, clustering, trees = self._record.reads, self._clustering, self._record.space.trees
-        if reads is None:
-            return {"ranked_by": "representativeness", "clustered": False}
-        placed = [placement for placement in self.placements if placement.clone is not None]
-        poor = [{"character": one.character, "reason": one.reason} for one in placed if not one.good_fit]
-        summary: dict[str, Any] = {
-            "ranked_by": "likelihood",
-            "trees_scored": reads.ranking.scored,
-            "all_trees_scored": reads.ranking.complete,
-            "overdispersion": reads.overdispersion,
-            "error_rate": reads.error_rate,
-            "clustered": clustering is not None,
-        }
-        if clustering is not None:
-            summary["clusters_total"] = len(self._record.problem.characters)
-            summary["clusters_in_tree"] = int((trees.choices[:1] != ABSENT).sum())
-            summary["cluster_slack"] = clustering.slack
-        return summary | {"snvs_placed": len(placed), "snvs_good_fit": len(placed) - len(poor), "poor_fits": poor}
+    @cached_property
+    def _placed(self) -> tuple[Placement, ...]:
+        return placements(self._record, self._assembler)
 
     def __repr__(self) -> str:
         return f"<Result: {self.tree_count:,} trees ({self.count_kind}), {len(self):,} kept>"

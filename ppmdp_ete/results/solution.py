@@ -26,8 +26,9 @@ class Clone:
         usage: Its share of all cells, by sample.
         frequency: Its share with that of its descendants: the cumulative frequency.
         support: The share of all solutions that hold the edge from its parent; None for the root.
-        weighted_support: That share with solutions weighted by likelihood, if there are read counts.
-        members: For a cluster, the SNV and copy-number events that it stands for.
+        weighted_support: The posterior probability of that edge, if there are read counts and it is not withheld.
+        members: For a cluster, the SNV and copy-number events that it stands for. For a single event, that event and
+            the copy-number events without an SNV that lie on its edge, if there are any.
     """
 
     id: str
@@ -61,7 +62,8 @@ class Solution:
         clones: The vertices in preorder, the root first.
         state_trees: The state tree of each character in the tree.
         representativeness: The mean number of edges that it shares with a solution.
-        log_likelihood: That of the read counts under its best usages, if there are counts.
+        log_likelihood: With read counts, its score: their log-likelihood under its best usages, or for a tree of clones
+            the log probability of the reads and calls with the usages integrated out.
     """
 
     rank: int | None
@@ -133,7 +135,9 @@ class Placement:
         probability: The posterior probability of that clone.
         good_fit: Its read counts agree with the placement.
         reason: Why it is unplaced or fits poorly.
-        cluster: The cluster that it went into before the search, if SNVs were clustered.
+        cluster: The name of its cluster, if SNVs were clustered.
+        category: `neutral tail`, `artefact` or `germline` if it belongs to no clone; `probability` is then that of
+            this.
     """
 
     character: str
@@ -143,6 +147,7 @@ class Placement:
     good_fit: bool
     reason: str = ""
     cluster: str | None = None
+    category: str | None = None
 
 
 @dataclass(frozen=True)

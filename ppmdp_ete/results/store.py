@@ -14,9 +14,9 @@ from ppmdp_ete._support.build import versions
 from ppmdp_ete._support.overwriting import overwritten
 from ppmdp_ete.model import archive
 from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.results.migrations import FORMAT_VERSION, migrate
 from ppmdp_ete.results.schema import Record
 
-FORMAT_VERSION = 1
 FILES = RESULT, SUMMARY, REPORT = "result.zip", "summary.json", "report.html"
 _MARKS = {RESULT: rb"\APK.{28}fields\.json", SUMMARY: rb'"ppmdp_version"', REPORT: rb"Made by ppmdp-ete"}
 """What tells each of our files, even if it is cut off, from another of that name."""
@@ -85,15 +85,16 @@ def read(folder: Path) -> Record:
     with suppress(OSError, *archive.DAMAGE):
         _check_version(json.loads((folder / SUMMARY).read_bytes()), folder)
     try:
-        return archive.read(path, Stored, lambda fields: _check_version(fields, folder)).record
+        return archive.read(path, Stored, lambda fields: migrate(_check_version(fields, folder))).record
     except archive.DAMAGE as error:
         raise InputError(f"the result is damaged ({error})", path=path, remedy="Restore it, or solve again") from error
 
 
-def _check_version(fields: dict[str, Any], folder: Path) -> None:
+def _check_version(fields: dict[str, Any], folder: Path) -> dict[str, Any]:
     if fields["format_version"] > FORMAT_VERSION:
         raise InputError(
             f"the result has format version {fields['format_version']}, and this release reads up to {FORMAT_VERSION}",
             path=folder,
             remedy="Upgrade ppmdp-ete",
         )
+    return fields

@@ -7,12 +7,12 @@ from typing import cast
 import numpy as np
 
 from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.copy_states import copy_event
 from ppmdp_ete.model.observations import Observations, Segment
 from ppmdp_ete.model.problem import Event
 from ppmdp_ete.model.state_tree import StateTree
 from ppmdp_ete.plugins.models import Locus
 from ppmdp_ete.simulation.truth import Simulation, Vertex, check_range, draw_reads, true_solution
-from ppmdp_ete.states.candidates import copy_event
 from ppmdp_ete.states.frequencies import Triples, snv_state
 from ppmdp_ete.states.proposals import StateTreeProposer
 
@@ -45,7 +45,9 @@ def simulate_paper(characters: int, samples: int, *, depth: float | None = None,
     for parent, character, index in steps:
         state = cast(Triples, trees[character].states)[index]
         is_snv = index == snv_state(trees[character])
-        event = Event(names[character], state, "snv") if is_snv else copy_event(segments[character], state[:2])
+        event = (
+            Event(names[character], state, "snv") if is_snv else copy_event(segments[character].name, (1, 1), state[:2])
+        )
         vertices.append(Vertex(parent, event, [(names[character], state)]))
     labels = tuple(f"S{index + 1}" for index in range(samples))
     truth = true_solution(labels, vertices, usage, dict(zip(names, trees, strict=True)))

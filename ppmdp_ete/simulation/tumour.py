@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.copy_states import copy_event
 from ppmdp_ete.model.observations import CopyState, Observations, Segment
 from ppmdp_ete.model.problem import Event
 from ppmdp_ete.model.state_tree import State, StateTree
 from ppmdp_ete.simulation.truth import Simulation, Vertex, check_range, draw_reads, true_solution
-from ppmdp_ete.states.candidates import copy_event
 
 MAX_CELLS = 5_000_000
 CHROMOSOMES = 22
@@ -207,7 +207,7 @@ def _vertices(
     for segment, genome in genomes.items():
         for clone, copies in enumerate(genome[1:], 1):
             if copies.state != genome[parents[clone]].state:
-                members[clone].append(copy_event(segment, copies.state))
+                members[clone].append(copy_event(segment.name, (1, 1), copies.state))
     return [
         Vertex(parent, Event(f"T{clone}", "present", "cluster") if clone else None, pairs[clone], members[clone])
         for clone, parent in enumerate(parents)

@@ -7,8 +7,9 @@ import numpy as np
 
 from ppmdp_ete._support.arrays import Floats
 from ppmdp_ete._support.pacing import Stopped, paced
+from ppmdp_ete.model.copy_states import copy_event
 from ppmdp_ete.model.errors import InputError
-from ppmdp_ete.model.observations import CopyState, Observations, Segment
+from ppmdp_ete.model.observations import Observations, Segment
 from ppmdp_ete.model.options import Options
 from ppmdp_ete.model.problem import MAX_CHARACTERS, Candidate, Character, Event, LeftOut, Problem
 from ppmdp_ete.model.state_tree import StateTree
@@ -70,15 +71,6 @@ def root_capacity(observations: Observations) -> Floats:
     if observations.purity is None:
         return np.ones(len(observations.samples))
     return np.minimum(observations.purity + observations.purity_error, 1.0)
-
-
-def copy_event(segment: Segment, copy_state: CopyState) -> Event:
-    """The shared event that creates a copy state, named by how it differs from the normal genome."""
-    normal = segment.copy_states[0]
-    kind = "deletion"
-    if sum(copy_state) >= sum(normal):
-        kind = "loh" if min(copy_state) == 0 < min(normal) else "gain"
-    return Event(segment.name, (*copy_state, 0), kind, shared=True)
 
 
 def _sum_miss(tree: StateTree) -> Floats:
@@ -163,7 +155,7 @@ class CandidateBuilder:
         rows = np.array([np.maximum(shares - segment.error, 0), np.minimum(shares + segment.error, 1), shares, weight])
         rows[:, snv - 1] = snv_rows
         events = [
-            Event(name, state, "snv") if index == snv else copy_event(segment, state[:2])
+            Event(name, state, "snv") if index == snv else copy_event(segment.name, segment.copy_states[0], state[:2])
             for index, state in enumerate(cast(Triples, tree.states)[1:], 1)
         ]
         return Candidate(tree, self._numbered(events), *rows)

@@ -104,7 +104,8 @@ def test_support_weighted_by_likelihood_is_shown_and_named():
     [
         ({}, "is the share of all trees"),
         ({"count_kind": "estimate"}, "estimated share"),
-        ({"all_trees_scored": False}, "estimated share"),
+        ({"support_kind": "sampled"}, "estimated share"),
+        ({"support_kind": "withheld"}, "withheld"),
         ({"count_kind": "lower bound"}, "search stopped"),
     ],
 )

@@ -8,10 +8,10 @@ import pytest
 
 from instances import AWKWARD, plain, tumour
 from ppmdp_ete import InputError, Options, solve
-from ppmdp_ete.reads.intervals import vaf_intervals
 from ppmdp_ete.search import Runtime, search
 from ppmdp_ete.search.reference import reference_trees
 from ppmdp_ete.states.candidates import character_problem
+from ppmdp_ete.states.intervals import vaf_intervals
 
 
 def crowded(seed):

@@ -1,0 +1,160 @@
+"""A run in which the vertices are clones: find them, weigh their trees, count the trees, and place every variant."""
+
+import hashlib
+import logging
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete._support.build import source_checksum
+from ppmdp_ete.inference.clones import Clones, best_clones, polished
+from ppmdp_ete.inference.data import Data
+from ppmdp_ete.inference.edges import ancestry_shares, edge_shares
+from ppmdp_ete.inference.fit import EXACT, Fit
+from ppmdp_ete.inference.maximisation import settled, stepped, with_best_profiles
+from ppmdp_ete.inference.settings import SETTINGS
+from ppmdp_ete.inference.start import first_fit
+from ppmdp_ete.inference.support import Ranked, ranked_trees
+from ppmdp_ete.inference.trees.projection import closest_prevalences
+from ppmdp_ete.inference.tumour import Tumour
+from ppmdp_ete.model import archive
+from ppmdp_ete.model.prevalences import Prevalences
+from ppmdp_ete.model.problem import Candidate, Character, Event, Problem
+from ppmdp_ete.model.reconstruction import CloneScores, Ranking
+from ppmdp_ete.model.space import Space, Trees
+from ppmdp_ete.model.state_tree import StateTree
+from ppmdp_ete.search import Runtime, count_trees
+from ppmdp_ete.search.checkpoint import Checkpoint
+from ppmdp_ete.states.intervals import tail_probability
+
+PRESENCE = StateTree(("absent", "present"), (-1, 0))
+
+
+@dataclass(eq=False)
+class Progress:
+    """The tumour at the start of the latest pass over the clones, and their certainty once the passes have ended."""
+
+    tumour: Tumour | None = None
+    certainty: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class CloneRun:
+    """Node `i + 1` of the tumour is event `i` of the problem. The first `snv_clusters` of them hold SNVs."""
+
+    tumour: Tumour
+    problem: Problem
+    space: Space
+    ranking: Ranking
+    snv_clusters: int
+
+
+def find_clones(data: Data, runtime: Runtime, checkpoint: Checkpoint[Progress] | None = None) -> Clones:
+    """Sought among some of the SNVs if they are many, and fitted to all."""
+    sample = data if data.given.any() else data.sampled(SETTINGS.searched_snvs)
+    progress = Progress() if checkpoint is None else checkpoint.progress
+
+    def on_pass(fit: Fit) -> None:
+        progress.tumour = fit.tumour
+        bar.update()
+        if checkpoint is not None:
+            checkpoint.save_if_due()
+
+    with runtime.stage("finding clones"), runtime.bar("Finding clones", "passes") as bar:
+        fit = polished(first_fit(sample, runtime), runtime) if progress.tumour is None else Fit(sample, progress.tumour)
+        if progress.certainty is None:
+            clones = best_clones(fit, runtime, on_pass)
+            progress.certainty = None if runtime.stopped else clones.certainty
+        else:
+            clones = Clones(fit, progress.certainty)
+        if sample is data:
+            return clones
+        fit = with_best_profiles(Fit(data, clones.fit.tumour.for_data(data, sample)), runtime)
+        return Clones(settled(fit, runtime, 3), clones.certainty)
+
+
+def run_on_clones(data: Data, names: list[str], runtime: Runtime) -> CloneRun:
+    """`names` are those of the given clusters."""
+    logging.getLogger(__name__).info("Finding the clones of %s SNVs", f"{len(data):,}")
+    checkpoint = Checkpoint(runtime.checkpoint, Progress, lambda: _digest(data))
+    fit, certainty = find_clones(data, runtime, checkpoint)
+    with runtime.stage("ranking"):
+        # From the largest clone to the smallest, and those without SNVs last.
+        is_found = np.arange(len(certainty)) > len(names)
+        is_bare = is_found & (np.bincount(fit.clone_of, minlength=len(certainty)) == 0)
+        order = np.lexsort((-fit.tumour.prevalence.sum(axis=1) * is_found, is_bare, is_found))
+        ranked = ranked_trees(Fit(data, fit.tumour.renumbered(order)), runtime)
+    if runtime.stopped:
+        checkpoint.suspend()
+    checkpoint.finish()
+    names = names or [f"C{number}" for number in range(1, int((~is_bare).sum()))]
+    free = (name for number in range(1, 2 * len(order)) if (name := f"CN{number}") not in names)
+    return _counted(
+        ranked, [*names, *(next(free) for _ in order[len(names) + 1 :])], len(names), certainty[order], runtime
+    )
+
+
+def _digest(data: Data) -> str:
+    return hashlib.sha256(b"".join(archive.encode([source_checksum(), data.observations, data.options]))).hexdigest()
+
+
+def _counted(ranked: Ranked, names: list[str], snv_clusters: int, certainty: Floats, runtime: Runtime) -> CloneRun:
+    fit, posterior, scores = ranked
+    options, data = fit.data.options, fit.prevalences
+    is_allowed = (posterior.trees == 0).sum(axis=1) == 1 if options.single_founder else True
+    rows = np.flatnonzero(
+        ((scores > scores[0] - SETTINGS.margin) | (np.arange(len(scores)) == posterior.likeliest)) & is_allowed
+    )
+    if posterior.likeliest in rows[options.keep :] and options.keep > 1:
+        rows[options.keep - 1] = posterior.likeliest
+    rows = rows[: options.keep]
+    problem = _problem(fit, names, posterior.trees[rows])
+    trees, kept = _as_trees(posterior.trees), _as_trees(posterior.trees[rows])
+    space = replace(count_trees(problem, kept, options, runtime), trees=kept)
+
+    kind = "withheld" if runtime.stopped and runtime.stopped[1] != "counting" else posterior.kind
+    weights = posterior.weights * (kind != "withheld")
+    edges, shares = edge_shares(trees, weights)
+    likeliest = int((rows == posterior.likeliest).argmax()) if posterior.likeliest in rows else -1
+    clone_scores = CloneScores(
+        data, float(scores[0] - posterior.log_marginals[0]), scores[rows], posterior.gap, likeliest
+    )
+    ranking = Ranking(
+        len(trees),
+        kind,
+        edges,
+        shares * certainty[edges[:, 1] + 1],
+        ancestry_shares(trees, weights),
+        scores=clone_scores,
+    )
+    return CloneRun(stepped(fit).tumour, problem, space, ranking, snv_clusters)
+
+
+def _as_trees(parents: Ints) -> Trees:
+    events = (parents[:, 1:] - 1).astype(np.int32)
+    return Trees(np.zeros_like(events), events)
+
+
+def _problem(fit: Fit, names: list[str], trees: Ints) -> Problem:
+    """Each clone as a character, with confidence intervals that are widened to hold the fit of every kept tree."""
+    data: Prevalences = fit.prevalences
+    capacity = np.minimum(closest_prevalences(trees[0], data.mean, data.variance)[0][0], 1)
+    mean, variance = (
+        np.vstack([capacity, data.mean[1:]]),
+        np.vstack([np.full_like(capacity, EXACT**2), data.variance[1:]]),
+    )
+    reach = -ndtri(tail_probability(fit.data.options, mean[1:].size)) * np.sqrt(variance)
+    low, high = mean - reach, mean + reach
+    for parents in trees:
+        fitted = closest_prevalences(parents, mean, variance)[0]
+        low, high = np.minimum(low, fitted), np.maximum(high, fitted)
+    rows = np.stack([low.clip(0, capacity), high.clip(0, capacity), mean, 1 / variance], axis=1)[1:, :, None]
+    return Problem(
+        fit.data.observations.samples,
+        tuple(Event(name, "present", "cluster") for name in names),
+        tuple(Character(name, (Candidate(PRESENCE, (index,), *rows[index]),)) for index, name in enumerate(names)),
+        capacity,
+        max(fit.data.options.tolerance, EXACT),
+    )

@@ -1,0 +1,106 @@
+"""The exact search on the SNVs' intervals, and its best tree as a tumour on which all else can be placed."""
+
+from dataclasses import dataclass, replace
+from typing import cast
+
+import numpy as np
+
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.inference.clone_run import find_clones
+from ppmdp_ete.inference.data import Data
+from ppmdp_ete.inference.events.curves import snv_curves
+from ppmdp_ete.inference.events.fitter import TreeFitter
+from ppmdp_ete.inference.events.ranking import rank
+from ppmdp_ete.inference.fit import Fit
+from ppmdp_ete.inference.maximisation import with_best_profiles
+from ppmdp_ete.inference.noise import fitted_overdispersion
+from ppmdp_ete.inference.tumour import Tumour
+from ppmdp_ete.model.copy_states import changes_between
+from ppmdp_ete.model.problem import LeftOut, Problem
+from ppmdp_ete.model.read_model import ReadModel
+from ppmdp_ete.model.reconstruction import Ranking
+from ppmdp_ete.model.space import ABSENT, Space, Tree
+from ppmdp_ete.search import Runtime, search
+from ppmdp_ete.states.candidates import character_problem
+from ppmdp_ete.states.frequencies import SnvGeometry, snv_state
+from ppmdp_ete.states.intervals import vaf_intervals
+
+
+@dataclass(frozen=True, eq=False)
+class EventRun:
+    """The outcome. There is no ranking if some character's states need a linear program to be fitted."""
+
+    problem: Problem
+    space: Space
+    incompatible: tuple[LeftOut, ...]
+    model: ReadModel
+    ranking: Ranking | None
+
+
+def run_on_events(data: Data, runtime: Runtime) -> EventRun:
+    """The read model is that of the best clones, although the SNVs are then searched one by one."""
+    observations, options = data.observations, data.options
+    model = ReadModel.given(options)
+    if options.overdispersion is None and len(data):
+        model = _trunk_model(find_clones(data, runtime).fit)
+    problem, incompatible = character_problem(observations, vaf_intervals(observations, options, model), options)
+    space, ranking = search(problem, options, runtime), None
+    if not problem.needs_exact_test:
+        with runtime.stage("ranking"):
+            space, ranking = rank(problem, space, snv_curves(problem, observations, model), options, runtime)
+    return EventRun(problem, space, incompatible, model, ranking)
+
+
+def _trunk_model(fit: Fit) -> ReadModel:
+    """Small clones of one SNV each look just like one noisy clone, so only the founders show the overdispersion."""
+    is_truncal = fit.tumour.parents[fit.clone_of] == 0
+    shares = np.where(is_truncal[:, None], fit.found.shares, np.arange(fit.tumour.clones + 1) == 0)
+    prevalence = fit.tumour.prevalence * (fit.tumour.parents == 0)[:, None]
+    overdispersion = fitted_overdispersion(fit.data, fit.tumour.model, shares, fit.found.vafs, prevalence)
+    return ReadModel(overdispersion, fit.tumour.model.error_rate)
+
+
+def best_tumour(run: EventRun, data: Data, runtime: Runtime) -> tuple[Tumour, Ints]:
+    """The best tree as clones, and the event of each node. Segments whose events are no vertices get their profiles."""
+    assert run.ranking is not None and run.ranking.curves is not None
+    tree = run.space.trees[0]
+    events = np.array(tree.preorder())
+    node_of = np.zeros(len(run.problem.events) + 1, np.int64)
+    node_of[events] = range(len(events))
+    parents = np.append(-1, node_of[tree.parents[events[1:]]])
+    frequencies = TreeFitter(run.problem, run.ranking.curves).fit(tree)[1]
+    sizes = np.array([0, *(run.problem.events[event].kind == "snv" for event in events[1:])], float)
+    prevalence = np.vstack([run.problem.capacity, frequencies[events[1:]]])
+    tumour = Tumour.unaltered(data, parents, prevalence, sizes, run.model)
+
+    index = {segment.name: number for number, segment in enumerate(data.observations.segments)}
+    states, fixed = tumour.changes.copy(), set()
+    for node, event in enumerate((run.problem.events[event] for event in events[1:]), 1):
+        states[:, node] = states[:, parents[node]]
+        if event.shared:
+            fixed.add(segment := index[event.owner])
+            states[segment, node] = _oriented(cast(tuple[int, int], event.state[:2]), states[segment, node])
+    fixed |= {int(data.observations.segment_of[snv]) for snv in held_snvs(run, data)}
+    fit = Fit(data, replace(tumour, changes=changes_between(states, parents, 0)))
+    return with_best_profiles(fit, runtime, np.setdiff1d(data.segments, list(fixed))).tumour, events
+
+
+def _oriented(state: tuple[int, int], before: Ints) -> Ints:
+    """The way round that changes the fewest copies, and brings no lost allele back."""
+    ways = np.array([state, state[::-1]])
+    return np.asarray(
+        ways[(np.abs(ways - before) + ways.sum() * 2 * ((before == 0) & (ways > 0))).sum(axis=1).argmin()]
+    )
+
+
+def held_snvs(run: EventRun, data: Data) -> dict[int, tuple[int, SnvGeometry]]:
+    """By character, for the SNVs that are vertices of the best tree: that vertex, and how its VAF follows from it."""
+    tree: Tree = run.space.trees[0]
+    observations, held = data.observations, {}
+    index = {name: snv for snv, name in enumerate(observations.characters)}
+    for character, choice in zip(run.problem.characters, tree.choices.tolist(), strict=True):
+        if choice != ABSENT and (candidate := character.candidates[choice]).state_tree.low is None:
+            segment = observations.segments[observations.segment_of[index[character.name]]]
+            vertex = candidate.events[snv_state(candidate.state_tree) - 1]
+            held[index[character.name]] = vertex, SnvGeometry.of(candidate.state_tree, segment)
+    return held

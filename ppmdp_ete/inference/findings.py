@@ -1,0 +1,81 @@
+"""The placed variants and the clones' genomes in the form that is stored, numbered as the input and the problem are."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.inference import diagnosis
+from ppmdp_ete.inference.fit import Fit
+from ppmdp_ete.inference.genome.calls import ALLELES, PHASED
+from ppmdp_ete.inference.placing import Placed, deviances, fits
+from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.model.reconstruction import IN_A_CLONE, Genomes, OwnStates, Placing
+from ppmdp_ete.model.space import ABSENT
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    placing: Placing
+    genomes: Genomes | None = None
+    notes: tuple[str, ...] = ()
+
+    def with_own_states(self, placed: tuple[OwnStates, ...], reasons: dict[int, str]) -> Findings:
+        assert self.genomes is not None
+        placing, texts = self.placing, list(self.placing.reasons)
+        for one in placed:
+            placing.event[one.character], placing.probability[one.character] = one.hosts[0], 1.0
+            placing.good_fit[one.character], texts[one.character] = one.character not in reasons, ""
+        for character, reason in reasons.items():
+            texts[character] = reason
+        return Findings(replace(placing, reasons=tuple(texts)), replace(self.genomes, own_states=placed), self.notes)
+
+
+def nothing_placed(observations: Observations, unusable: dict[int, str], reason: str) -> Findings:
+    """Each variant is unplaced for its own reason if it has one, else for this."""
+    size = len(observations.characters) + len(observations.indels.names if observations.indels else ())
+    reasons = tuple(unusable.get(variant, reason) for variant in range(size))
+    return Findings(Placing(np.full(size, ABSENT), np.zeros(size), np.zeros(size, bool), reasons))
+
+
+def findings(fit: Fit, placed: Placed, events: Ints, event_count: int, unusable: dict[int, str]) -> Findings:
+    """`events` holds the event of each node of the fit, and -1 for its root."""
+    data, tumour = fit.data, fit.tumour
+    empty = nothing_placed(data.observations, unusable, "").placing
+
+    def by_variant(values: Any, missing: float) -> Any:
+        whole = np.full((len(empty.event), *values.shape[1:]), missing, values.dtype)
+        whole[data.variants] = values
+        return whole
+
+    def by_event(values: Ints) -> Ints:
+        whole = np.zeros((len(values), event_count + 1, *values.shape[2:]), values.dtype)
+        whole[:, events + 1] = values
+        return whole
+
+    deviance = deviances(fit, placed.vafs)
+    is_good = fits(deviance, data.depth) & (placed.node > 0)
+    reasons = list(empty.reasons)
+    for row, reason in diagnosis.reasons(fit, placed, deviance, is_good).items():
+        reasons[data.variants[row]] = reason
+    placing = Placing(
+        by_variant(np.where(placed.node > 0, events[placed.node], ABSENT), ABSENT),
+        by_variant(placed.probability, 0),
+        by_variant(is_good, False),
+        tuple(reasons),
+    )
+    genomes = Genomes(
+        changes=by_event(tumour.changes),
+        doubled=int(events[tumour.lineage.doubled] + 1),
+        is_phased=data.calls.traits[:, ALLELES] == PHASED,
+        unexplained=diagnosis.unexplained_calls(fit),
+        purity=np.minimum(tumour.purity, 1),
+        multiplicities=by_event(placed.multiplicities),
+        genotype=by_variant(np.where(placed.node > 0, placed.genotype, ABSENT), ABSENT),
+        classes=by_variant(placed.classes, IN_A_CLONE),
+        ccf=by_variant(placed.ccf, np.nan),
+    )
+    return Findings(placing, genomes, diagnosis.notes(fit, placed, deviance, is_good, genomes.unexplained))

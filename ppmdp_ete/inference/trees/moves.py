@@ -1,0 +1,297 @@
+"""Moves on a tree under its marginal probability: Gibbs steps of subtree pruning and regrafting, and label swaps.
+
+A step cuts out a node with its subtree, but for at most one child that stays behind. It then goes under any node, or
+onto the edge above one. Places are screened by how far they break the sum condition, and only the paths to the root
+from the plausible ones are filtered again. At temperature 0 a step takes the best place, which is hill climbing.
+"""
+
+import math
+
+import numpy as np
+
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete._support.jit import allocation_free, compiled_part
+from ppmdp_ete.inference.settings import SETTINGS
+from ppmdp_ete.inference.trees.marginal import (
+    LOG,
+    MEAN,
+    VARIANCE,
+    Filtered,
+    filter_tree,
+    message,
+    new_filtered,
+    refresh,
+)
+from ppmdp_ete.model.prevalences import Prevalences
+
+NONE = -1
+# The prior can make up for some of a broken sum condition, so the screen is wider than the margin.
+SCREEN = 2 * SETTINGS.margin
+# A message that changes by less than this many standard deviations is not passed on while places are compared.
+NEGLIGIBLE = 0.02
+
+
+def walk(
+    parents: Ints, data: Prevalences, temperatures: Floats, rng: np.random.Generator, nodes: Ints | None = None
+) -> tuple[Ints, Floats]:
+    """Sweep over the nodes once at each temperature. Returns the tree and its log marginal after each sweep."""
+    nodes = np.arange(1, len(parents)) if nodes is None else np.array(nodes, np.int64)
+    trees, values = np.empty((len(temperatures), len(parents)), np.int64), np.empty(len(temperatures))
+    draws, odds = rng.random((len(temperatures), len(nodes), 3)), np.empty((2, len(parents)))
+    _walk(data, new_filtered(parents, data.mean.shape[1]), nodes, temperatures, draws, odds, trees, values)
+    return trees, values
+
+
+def climb(parents: Ints, data: Prevalences, nodes: Ints | None = None) -> tuple[Ints, float]:
+    """Move these nodes, or all, until two sweeps in a row gain nothing."""
+    rng, best = np.random.default_rng(0), -np.inf
+    while True:
+        trees, values = walk(parents, data, np.zeros(2), rng, nodes)
+        if not values.max() > best + 1e-6:
+            return parents, best
+        if (trees == parents).all():
+            return parents, float(values[0])
+        parents, best = trees[values.argmax()], float(values.max())
+
+
+@allocation_free
+def _walk(
+    data: Prevalences,
+    tree: Filtered,
+    nodes: Ints,
+    temperatures: Floats,
+    draws: Floats,
+    odds: Floats,
+    trees: Ints,
+    values: Floats,
+) -> None:
+    filter_tree(data, tree)
+    for sweep in range(len(temperatures)):
+        for turn in range(len(nodes)):
+            node, temperature = nodes[turn], temperatures[sweep]
+            _regraft(data, tree, node, temperature, draws[sweep, turn], odds)
+            _swap_with_parent(data, tree, node, temperature, draws[sweep, turn, 2])
+        values[sweep] = filter_tree(data, tree)
+        for node in range(len(tree.parents)):
+            trees[sweep, node] = tree.parents[node]
+
+
+@compiled_part
+def _regraft(data: Prevalences, tree: Filtered, node: int, temperature: float, draws: Floats, odds: Floats) -> None:
+    """`odds` holds, for each other node, the log odds of going under it and of going onto the edge above it."""
+    parents = tree.parents
+    home, stays = parents[node], _nth_child(parents, node, int(draws[0] * (tree.children[node] + 1)))
+    _link(tree, node, NONE)
+    if stays != NONE:
+        _link(tree, stays, home)
+        _pass_on(data, tree, node)
+    _pass_on(data, tree, home)
+
+    _screen(data, tree, node, odds)
+    _weigh(data, tree, node, odds)
+    # A node with one more child is less likely to be cut out in just this way.
+    handicap = math.log((tree.children[node] + 2) / (tree.children[node] + 1))
+    on_edge, other = _draw(odds, handicap, temperature, draws[1])
+
+    parent = parents[other] if on_edge else other
+    if on_edge:
+        _link(tree, other, node)
+        _pass_on(data, tree, node)
+    _link(tree, node, parent)
+    _pass_on(data, tree, parent)
+
+
+@compiled_part
+def _nth_child(parents: Ints, node: int, number: int) -> int:
+    for child in range(len(parents)):
+        if parents[child] == node:
+            if number == 0:
+                return child
+            number -= 1
+    return NONE
+
+
+@compiled_part
+def _link(tree: Filtered, node: int, parent: int) -> None:
+    """Hang a node from another parent, or from none. The parents' own messages are left stale."""
+    own, below = tree.own, tree.below
+    for holder, sign in ((tree.parents[node], -1), (parent, 1)):
+        if holder != NONE:
+            tree.children[holder] += sign
+            for sample in range(own.shape[1]):
+                below[holder, sample, MEAN] += sign * own[node, sample, MEAN]
+                below[holder, sample, VARIANCE] += sign * own[node, sample, VARIANCE]
+        ancestor = holder
+        while ancestor != NONE:
+            tree.sizes[ancestor] += sign * tree.sizes[node]
+            ancestor = tree.parents[ancestor]
+    tree.parents[node] = parent
+
+
+@compiled_part
+def _pass_on(data: Prevalences, tree: Filtered, start: int) -> float:
+    """Refresh the messages from a node upwards, as far as they change. Returns the change in the log marginal."""
+    own, below, gain = tree.own, tree.below, 0.0
+    for sample in range(own.shape[1]):
+        node = start
+        while node != NONE:
+            mean, variance, log = own[node, sample, MEAN], own[node, sample, VARIANCE], own[node, sample, LOG]
+            refresh(data, tree, node, sample)
+            gain += own[node, sample, LOG] - log
+            shift, widening = own[node, sample, MEAN] - mean, own[node, sample, VARIANCE] - variance
+            node = tree.parents[node]
+            if node != NONE:
+                below[node, sample, MEAN] += shift
+                below[node, sample, VARIANCE] += widening
+                if _is_negligible(shift, widening, data.variance[node, sample]):
+                    break
+    return gain
+
+
+@compiled_part
+def _is_negligible(shift: float, widening: float, variance: float) -> bool:
+    return shift * shift < NEGLIGIBLE * NEGLIGIBLE * variance and abs(widening) < NEGLIGIBLE * variance
+
+
+@compiled_part
+def _screen(data: Prevalences, tree: Filtered, node: int, odds: Floats) -> None:
+    """Set the odds of the places that are worth weighing to 0, and those of the rest to minus infinity."""
+    parents, best = tree.parents, np.inf
+    for other in range(len(parents)):
+        odds[0, other] = odds[1, other] = np.inf
+        top = other
+        while parents[top] != NONE:
+            top = parents[top]
+        if top == 0:
+            founding = data.founder_cost * (other == 0 and tree.children[0] > 0)
+            odds[0, other] = founding + _overfill(data, tree, other, node, NONE, best + SCREEN)
+            if other:
+                odds[1, other] = _overfill(data, tree, node, other, NONE, best + SCREEN)
+                odds[1, other] += _overfill(data, tree, parents[other], node, other, best + SCREEN - odds[1, other])
+            best = min(best, odds[0, other], odds[1, other])
+    for other in range(len(parents)):
+        for on_edge in range(2):
+            odds[on_edge, other] = 0.0 if odds[on_edge, other] <= best + SCREEN else -np.inf
+
+
+@compiled_part
+def _overfill(data: Prevalences, tree: Filtered, parent: int, added: int, removed: int, enough: float) -> float:
+    """Roughly the log-likelihood that a parent loses with one child added and perhaps one removed."""
+    own, below, loss = tree.own, tree.below, 0.0
+    for sample in range(own.shape[1]):
+        if loss > enough:
+            break
+        before = below[parent, sample, MEAN] - data.mean[parent, sample]
+        after = before + own[added, sample, MEAN] - (0.0 if removed == NONE else own[removed, sample, MEAN])
+        before = max(before, 0.0)
+        if after > before:
+            spread = data.variance[parent, sample] + below[parent, sample, VARIANCE] + own[added, sample, VARIANCE]
+            loss += (after * after - before * before) / (2 * spread)
+    return loss
+
+
+@compiled_part
+def _weigh(data: Prevalences, tree: Filtered, node: int, odds: Floats) -> None:
+    own, below = tree.own, tree.below
+    for other in range(len(tree.parents)):
+        if odds[0, other] == 0:
+            founding = data.founder_cost * (other == 0 and tree.children[0] > 0)
+            odds[0, other] = -founding - data.branching * _growth(tree, other, tree.sizes[node])
+            for sample in range(own.shape[1]):
+                mean, variance = own[node, sample, MEAN], own[node, sample, VARIANCE]
+                odds[0, other] += _gain_above(data, tree, other, sample, mean, variance)
+        if odds[1, other] == 0:
+            adoption = math.log1p(tree.sizes[other] / tree.sizes[node])
+            odds[1, other] = -data.branching * (adoption + _growth(tree, tree.parents[other], tree.sizes[node]))
+            for sample in range(own.shape[1]):
+                taken, doubt = own[other, sample, MEAN], own[other, sample, VARIANCE]
+                mean, variance, log, _ = message(
+                    data,
+                    node,
+                    sample,
+                    below[node, sample, MEAN] + taken,
+                    below[node, sample, VARIANCE] + doubt,
+                )
+                above = _gain_above(data, tree, tree.parents[other], sample, mean - taken, variance - doubt)
+                odds[1, other] += log - own[node, sample, LOG] + above
+
+
+@compiled_part
+def _growth(tree: Filtered, node: int, added: int) -> float:
+    """The log prior lost when so many nodes are added below this one."""
+    cost = 0.0
+    while node > 0:
+        cost, node = cost + math.log1p(added / tree.sizes[node]), tree.parents[node]
+    return cost
+
+
+@compiled_part
+def _gain_above(data: Prevalences, tree: Filtered, node: int, sample: int, shift: float, widening: float) -> float:
+    """The change in the log marginal if the sum of a node's children changed so. The tree stays as it is."""
+    own, below, gain = tree.own, tree.below, 0.0
+    while node != NONE and not _is_negligible(shift, widening, data.variance[node, sample]):
+        mean, variance, log, _ = message(
+            data,
+            node,
+            sample,
+            below[node, sample, MEAN] + shift,
+            below[node, sample, VARIANCE] + widening,
+        )
+        gain += log - own[node, sample, LOG]
+        shift, widening = mean - own[node, sample, MEAN], variance - own[node, sample, VARIANCE]
+        node = tree.parents[node]
+    return gain
+
+
+@compiled_part
+def _draw(odds: Floats, handicap: float, temperature: float, draw: float) -> tuple[int, int]:
+    """A row and a column, with a chance that follows the tempered odds."""
+    best, row, column = -np.inf, 0, 0
+    for on_edge in range(2):
+        for other in range(odds.shape[1]):
+            if odds[on_edge, other] > best:
+                best, row, column = odds[on_edge, other], on_edge, other
+    if temperature == 0:
+        return row, column
+    total = 0.0
+    for on_edge in range(2):
+        for other in range(odds.shape[1]):
+            if odds[on_edge, other] > -np.inf:
+                total += math.exp((odds[on_edge, other] - best) / temperature - on_edge * handicap)
+            odds[on_edge, other] = total
+    for on_edge in range(2):
+        for other in range(odds.shape[1]):
+            if odds[on_edge, other] > draw * total:
+                return on_edge, other
+    return row, column
+
+
+@compiled_part
+def _swap_with_parent(data: Prevalences, tree: Filtered, node: int, temperature: float, draw: float) -> None:
+    """A Metropolis step, which passes between two orders of similar clones that have several children."""
+    parent = tree.parents[node]
+    if parent == 0:
+        return
+    distance = 0.0
+    for sample in range(data.mean.shape[1]):
+        gap = data.mean[parent, sample] - data.mean[node, sample]
+        distance += gap * gap / (2 * (data.variance[parent, sample] + data.variance[node, sample]))
+    if distance < SCREEN + data.mean.shape[1] and _swap(data, tree, node) <= temperature * math.log(draw + 1e-300):
+        _swap(data, tree, parent)
+
+
+@compiled_part
+def _swap(data: Prevalences, tree: Filtered, node: int) -> float:
+    parents = tree.parents
+    parent = parents[node]
+    grandparent = parents[parent]
+    _link(tree, node, NONE)
+    _link(tree, parent, NONE)
+    for other in range(len(parents)):
+        if parents[other] == node or parents[other] == parent:
+            _link(tree, other, node + parent - parents[other])
+    gain = _pass_on(data, tree, parent)
+    _link(tree, parent, node)
+    gain += _pass_on(data, tree, node)
+    _link(tree, node, grandparent)
+    return gain + _pass_on(data, tree, grandparent)

@@ -1,0 +1,85 @@
+"""The probable trees on measured prevalences: all of them where branch and bound ends, and else a sample."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.inference.settings import SETTINGS
+from ppmdp_ete.inference.trees.branch_and_bound import Listing, beam_search, total_losses
+from ppmdp_ete.inference.trees.chains import sample_trees
+from ppmdp_ete.inference.trees.marginal import log_marginals
+from ppmdp_ete.inference.trees.moves import climb
+from ppmdp_ete.model.prevalences import Prevalences
+from ppmdp_ete.model.reconstruction import SupportKind
+from ppmdp_ete.search import Runtime
+
+# Fitting and extending one clone in one sample takes about as long as this many steps of the exact search.
+STEPS_A_CELL = 1000
+WIDENING = 4
+
+
+class Posterior(NamedTuple):
+    """Distinct trees, the most probable first.
+
+    Attributes:
+        trees: Rows of parents.
+        log_marginals: By tree.
+        weights: By tree, its posterior share: exact over these trees, or that of the chains' visits.
+        kind: How far the weights can be trusted.
+        likeliest: The row of the tree whose best proportions fit the prevalences best.
+        gap: By how much an unseen tree could fit better than that one; 0 if it is proven that none does.
+        fitted: The number of trees, whole or partial, that branch and bound fitted.
+    """
+
+    trees: Ints
+    log_marginals: Floats
+    weights: Floats
+    kind: SupportKind
+    likeliest: int
+    gap: float
+    fitted: int
+
+
+def tree_posterior(data: Prevalences, start: Ints, max_steps: int, seed: int, runtime: Runtime) -> Posterior:
+    """`start` is a good tree, which is among those returned whatever happens."""
+    known = np.array([start, start if runtime.expired else climb(start, data)[0]])
+    listing, is_complete = _listed(data, known, max_steps // STEPS_A_CELL, runtime)
+    visits = None if is_complete else sample_trees(data, known[1], seed, runtime)
+    visited = known[:0] if visits is None else visits.reshape(-1, len(start))
+    found = np.vstack([visited, known, listing.trees[: None if is_complete else SETTINGS.chains]])
+    trees, inverse = np.unique(found, axis=0, return_inverse=True)
+    values = log_marginals(trees, data)
+    if not runtime.expired and (peak := climb(trees[values.argmax()], data))[1] > values.max() + 1e-6:
+        trees, values = np.vstack([trees, peak[0]]), np.append(values, peak[1])
+
+    kind: SupportKind = "exact" if is_complete else "withheld"
+    weights = np.exp(values - values.max())
+    if visits is not None:
+        weights = np.bincount(inverse.ravel()[: len(visited)], minlength=len(trees)).astype(float)
+        kind = "sampled" if _agree(visits, trees[values.argmax()]) else "unconverged"
+    order = np.argsort(-values, kind="stable")
+    losses = total_losses(trees[order], data)
+    gap = float(np.round(max(losses.min() - listing.floor, 0), 6))
+    weights = weights[order] / weights.sum()
+    return Posterior(trees[order], values[order], weights, kind, int(losses.argmin()), gap, listing.fitted)
+
+
+def _listed(data: Prevalences, known: Ints, cells: int, runtime: Runtime) -> tuple[Listing, bool]:
+    """Widen the beam until it holds every tree that fits within the margin of the best known, or the budget ends."""
+    width, fitted = SETTINGS.chains, 0
+    cutoff = total_losses(known, data)[-1] + SETTINGS.margin
+    listing = Listing(known[:0], np.empty(0), 0.0, 0)
+    while not runtime.expired:
+        wider = beam_search(data, width, cutoff, runtime)
+        fitted += wider.fitted
+        listing = wider if wider.floor >= listing.floor else listing
+        if listing.floor >= cutoff or wider.fitted * WIDENING * data.mean.size / 2 > cells:
+            break
+        width *= WIDENING
+    return listing._replace(fitted=fitted), bool(listing.floor >= cutoff)
+
+
+def _agree(visits: Ints, best: Ints) -> bool:
+    """No edge of the best tree is likely in one chain and unlikely in another."""
+    return bool(np.ptp((visits == best).mean(axis=1), axis=0).max() < 0.5)

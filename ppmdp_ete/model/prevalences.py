@@ -1,0 +1,27 @@
+"""All that the search for the likeliest tree knows of the data."""
+
+from typing import NamedTuple
+
+from ppmdp_ete._support.arrays import Floats, Ints
+
+
+class Prevalences(NamedTuple):
+    """The measured prevalence of each node, and the prior on its own proportion. Matrices go by node, then sample.
+
+    Attributes:
+        mean: The cellular prevalence that the data point to. That of the root is the purity, or 1.
+        variance: Its variance.
+        absence: By node, the prior chance that it has no cells of its own in a sample.
+        shape: Otherwise its proportion has a gamma distribution, with this whole number as its shape.
+        rate: The rate of that distribution.
+        branching: The prior of a tree falls with this power of the size of each subtree.
+        founder_cost: The log prior lost for each child of the root after the first.
+    """
+
+    mean: Floats
+    variance: Floats
+    absence: Floats
+    shape: Ints
+    rate: Floats
+    branching: float
+    founder_cost: float

@@ -1,0 +1,19 @@
+"""Brings the fields of a stored result up to the present format."""
+
+from typing import Any
+
+FORMAT_VERSION = 2
+
+
+def migrate(fields: dict[str, Any]) -> None:
+    """Change the raw fields in place, one version at a time."""
+    for step in (_from_version_1,)[fields["format_version"] - 1 :]:
+        step(fields["record"])
+    fields["format_version"] = FORMAT_VERSION
+
+
+def _from_version_1(record: dict[str, Any]) -> None:
+    """SNVs had listed state trees in place of genotypes, and support was either exact or sampled."""
+    if (reads := record.get("reads")) is not None:
+        reads["histories"] = {name: reads["placing"].pop(name) for name in ("state_tree", "state_trees", "hosts")}
+        reads["ranking"]["support_kind"] = "exact" if reads["ranking"].pop("complete") else "sampled"

@@ -1,0 +1,83 @@
+"""The keys that read counts add to `summary.json`."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ppmdp_ete.model.reconstruction import Genomes, ReadFit
+from ppmdp_ete.model.space import ABSENT
+from ppmdp_ete.results.assembly import clone_ids
+from ppmdp_ete.results.schema import Record
+from ppmdp_ete.results.solution import Placement
+
+
+def read_summary(record: Record, snvs: Sequence[Placement], indels: Sequence[Placement]) -> dict[str, Any]:
+    if (reads := record.reads) is None:
+        return {"ranked_by": "representativeness", "clustered": False}
+    placed = [placement for placement in snvs if placement.clone is not None]
+    poor = [{"character": one.character, "reason": one.reason} for one in placed if not one.good_fit]
+    genes = record.observations.indels.genes if record.observations.indels else ()
+    return {
+        "ranked_by": "likelihood",
+        "trees_scored": reads.ranking.scored,
+        "all_trees_scored": reads.ranking.support_kind == "exact"
+        and (reads.ranking.scores is None or reads.ranking.scored >= record.space.count),
+        "support_kind": reads.ranking.support_kind,
+        **_proof(reads),
+        "overdispersion": reads.overdispersion,
+        "error_rate": reads.error_rate,
+        "clustered": reads.clustering is not None,
+        **_clusters(record, reads),
+        **({} if reads.genomes is None else _genomes(record, reads.genomes)),
+        "snvs_placed": len(placed),
+        "snvs_good_fit": len(placed) - len(poor),
+        "snvs_by_class": dict(Counter(one.category for one in snvs if one.category)),
+        "poor_fits": poor,
+        "indels": [
+            {
+                "character": one.character,
+                "gene": gene,
+                "clone": one.clone,
+                "probability": one.probability,
+                "reason": one.reason,
+            }
+            for one, gene in zip(indels, genes, strict=False)
+        ],
+        "settings": dict(reads.settings),
+    }
+
+
+def _proof(reads: ReadFit) -> dict[str, Any]:
+    if (scores := reads.ranking.scores) is None:
+        return {"likeliest_proven": reads.ranking.support_kind == "exact", "likelihood_gap": None, "likeliest_rank": 1}
+    rank = scores.likeliest + 1 or None
+    return {"likeliest_proven": scores.gap == 0, "likelihood_gap": scores.gap, "likeliest_rank": rank}
+
+
+def _clusters(record: Record, reads: ReadFit) -> dict[str, Any]:
+    if reads.clustering is None:
+        return {}
+    return {
+        "clusters_total": len(record.problem.characters),
+        "clusters_in_tree": int((record.space.trees.choices[:1] != ABSENT).sum()),
+        "cluster_slack": reads.clustering.slack,
+    }
+
+
+def _genomes(record: Record, genomes: Genomes) -> dict[str, Any]:
+    segments = record.observations.all_segments
+    has_events = np.abs(genomes.changes[:, 1:]).sum(axis=(1, 2)) + genomes.doubled > 0
+    altered = [index for index, segment in enumerate(segments) if len(segment.copy_states) > 1]
+    return {
+        "purity": genomes.purity.tolist(),
+        "doubled_clone": clone_ids(record.space.trees[0])[genomes.doubled - 1] if genomes.doubled else None,
+        "segments_altered": len(altered),
+        "segments_on_tree": int(has_events[altered].sum()),
+        "unexplained_calls": [
+            {"segment": segment.name, "reason": reason}
+            for segment, reason in zip(segments, genomes.unexplained, strict=True)
+            if reason
+        ],
+    }
