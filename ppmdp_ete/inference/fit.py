@@ -26,6 +26,8 @@ from ppmdp_ete.model.prevalences import Prevalences
 
 EXACT = 1e-10
 FORBIDDEN = 1e6
+# Clones may be of like or very unlike sizes, so the score is averaged over these Dirichlet priors.
+CLONE_PRIORS = (0.5, 1, 2, 4, 8)
 
 
 class Fit:
@@ -131,18 +133,15 @@ class Fit:
         return Prevalences(mean, variance, absence, shape, rate, tumour.branching, founder_cost)
 
     @cached_property
-    def _clones_loss(self) -> float:
-        """What the clones' estimates lose in log-likelihood by obeying the sum condition."""
-        mean, variance = self.prevalences[:2]
-        return float(
-            ((closest_prevalences(self.tumour.parents, mean, variance)[0] - mean) ** 2 / variance)[1:].sum() / 2
-        )
-
-    @cached_property
     def tree_terms(self) -> tuple[float, Floats]:
-        """The tree's log marginal, and by node and sample the chance that the node has no cells of its own."""
-        tree = new_filtered(self.tumour.parents, self.data.samples)
-        return filter_tree(self.prevalences, tree), tree.own[:, :, ABSENT]
+        """The tree's log marginal, and by node and sample the chance that the node has no cells of its own.
+
+        The likelihood already holds what the sum condition costs, so this is taken at prevalences that obey it.
+        """
+        data, tree = self.prevalences, new_filtered(self.tumour.parents, self.data.samples)
+        mean = closest_prevalences(self.tumour.parents, data.mean, data.variance)[0]
+        mean[0] = data.mean[0]
+        return filter_tree(data._replace(mean=mean), tree), tree.own[:, :, ABSENT]
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -151,8 +150,7 @@ class Fit:
 
     @cached_property
     def score(self) -> float:
-        # The likelihood already holds what the sum condition costs, so the marginal's part of that is given back.
-        proportions = self.tree_terms[0] + self._clones_loss + np.log(2 * np.pi * self.estimates[1][1:]).sum() / 2
+        proportions = self.tree_terms[0] + np.log(2 * np.pi * self.estimates[1][1:]).sum() / 2
         proportions -= log_tree_count(self.tumour.clones, self.tumour.branching)
         priors = (
             log_change_prior(self.tumour)
@@ -190,10 +188,12 @@ class Fit:
         is_free = self.data.given == 0
         counts = np.append(self.found.shares[is_free, 1:].sum(axis=0), self.class_shares[is_free].sum(axis=0))
         clones, classes = self.tumour.log_weights
-        prior = np.append(np.ones(len(clones) - 1), np.full(len(classes), SETTINGS.class_prior))
-        evidence = (
-            (gammaln(counts + prior) - gammaln(prior)).sum() + gammaln(prior.sum()) - gammaln((counts + prior).sum())
+        priors = np.array([[size] * (len(clones) - 1) + [SETTINGS.class_prior] * len(classes) for size in CLONE_PRIORS])
+        totals = priors.sum(axis=1)
+        each = (
+            (gammaln(counts + priors) - gammaln(priors)).sum(axis=1) + gammaln(totals) - gammaln(totals + counts.sum())
         )
+        evidence = np.logaddexp.reduce(each) - np.log(len(each))
         return float(evidence - counts @ np.append(clones[1:], classes))
 
 

@@ -30,7 +30,7 @@ def fitted_model(data: Data, model: ReadModel, shares: Floats, vafs: Floats, pre
     if options.error_rate is None and options.overdispersion != 0 and not data.threshold.censors:
         model = ReadModel(model.overdispersion, _error_rate(data, model, shares[:, 1:]))
     if options.overdispersion is None:
-        model = ReadModel(fitted_overdispersion(data, model, shares, vafs, prevalence), model.error_rate)
+        model = ReadModel(_overdispersion(data, model, shares, vafs, prevalence), model.error_rate)
     return model
 
 
@@ -52,7 +52,7 @@ def _error_rate(data: Data, model: ReadModel, shares: Floats) -> float:
     return _rounded(ERROR_RATES[(np.logaddexp(absent, present).sum(axis=1) + prior).argmax()])
 
 
-def fitted_overdispersion(data: Data, model: ReadModel, shares: Floats, vafs: Floats, prevalence: Floats) -> float:
+def _overdispersion(data: Data, model: ReadModel, shares: Floats, vafs: Floats, prevalence: Floats) -> float:
     """By restricted maximum likelihood, so that a clone of one SNV has no say. It climbs from the present value."""
     rows = np.flatnonzero(shares[:, 0] < data.draws)[:: len(data) // SETTINGS.searched_snvs + 1]
     # Near a caller's threshold only the high counts are left, which look less spread than they are.

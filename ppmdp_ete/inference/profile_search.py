@@ -29,7 +29,7 @@ from ppmdp_ete.inference.settings import SETTINGS
 
 # The columns of `_Pool.notes`.
 COST, KEY, EXPANDED = range(3)
-# The search ends when this many profiles in a row have led to no better one.
+# The profiles that the reads judge first, and those tried in vain for each margin that the best one costs.
 PATIENCE = 3
 # Not a literal, for which Numba would compile each function a second time.
 FIRST_ROW: Any = np.int64(0)
@@ -133,7 +133,8 @@ def _search_all(
             _restart(segment, pool, profile, margins[index])
             pool.limits[1] = np.inf
             judged, is_first, present = len(notes), False, notes[0, KEY]
-            _expand(segment, pool, FIRST_ROW)
+            _copy(profile, pool.parent)
+            _expand(segment, pool)
 
 
 @compiled_part
@@ -182,22 +183,31 @@ def _cheapest(notes: Floats, expansions: float) -> int:
 
 @compiled_part
 def _explore(segment: _Segment, pool: _Pool) -> None:
+    """The costlier the best profile so far, the longer a better one is sought."""
+    calls, lineage, row = segment.calls, segment.lineage, segment.calls.first[segment.number] + 1
     idle, least = 0, np.inf
-    while idle < PATIENCE:
+    while True:
         entry = _cheapest(pool.notes, 1.0)
-        if entry < 0:
+        if entry >= 0 and idle < 1 + PATIENCE * min(least / MARGIN, PATIENCE):
+            idle = 0 if pool.notes[entry, COST] < least - 1e-9 else idle + 1
+            least, pool.notes[entry, EXPANDED] = min(least, pool.notes[entry, COST]), 1
+            _copy(pool.profiles[entry], pool.parent)
+        elif least > MARGIN and row < calls.first[segment.number + 1]:
+            # A change of the founder that a clone undoes may fit no sample until both are there.
+            pool.parent[1:], founder = 0, lineage.order[1]
+            for allele in range(2):
+                before = pool.parent[0, allele] * (2 if founder == lineage.doubled else 1)
+                pool.parent[founder, allele] = calls.states[row, allele] - before
+            row, idle = row + 1, idle - 1
+        else:
             return
-        idle = 0 if pool.notes[entry, COST] < least - 1e-9 else idle + 1
-        least = min(least, pool.notes[entry, COST])
-        _expand(segment, pool, entry)
+        _expand(segment, pool)
 
 
 @compiled_part
-def _expand(segment: _Segment, pool: _Pool, entry: int) -> None:
-    """Offer every profile that differs in one clone's change, or in which clone has a change."""
+def _expand(segment: _Segment, pool: _Pool) -> None:
+    """Offer every profile that differs from `pool.parent` in one clone's change, or in which clone has a change."""
     calls, lineage, parent, zones = segment.calls, segment.lineage, pool.parent, pool.parent_zones
-    pool.notes[entry, EXPANDED] = 1
-    _copy(pool.profiles[entry], parent)
     count = find_zones(parent, lineage, zones)
     for node in range(1, len(parent)):
         state = zones.table[zones.of_node[node], FIRST:]

@@ -20,7 +20,7 @@ class Settings:
         change_rate: The prior share of segments that change on one edge.
         doubling_cost: The prior cost of a whole-genome doubling.
         founder_cost: The prior cost of each founding clone after the first.
-        class_prior: The prior number of SNVs in each class that is no clone, where each clone has 1.
+        class_prior: The prior number of SNVs in each class that is no clone.
         artefact_vaf: The mean VAF of artefacts.
         class_precision: How tightly the VAFs of artefacts and germline variants gather, as a beta's precision.
         dropout: The chance that a caller misses a variant although its reads pass the threshold.

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from ppmdp_ete import InputError, Locus, Segment, Solution, StateTree, load, solve
+from ppmdp_ete.inference import clone_run
 from ppmdp_ete.simulation import compare
 from ppmdp_ete.states.proposals import StateTreeProposer
 
@@ -89,7 +90,7 @@ def test_a_result_is_the_same_for_any_threads_and_after_loading(tumour, solved, 
 
 
 def test_a_search_among_some_snvs_serves_for_all(tumour, monkeypatch):
-    monkeypatch.setattr(clustering, "MAX_SEARCHED", 80)
+    monkeypatch.setattr(clone_run, "SETTINGS", replace(clone_run.SETTINGS, searched_snvs=120))
     assert compare(solve(tumour.observations)[0], tumour.truth).pairs_right > 0.93
 
 
@@ -126,23 +127,26 @@ def test_given_clusters_keep_their_names_and_other_snvs_are_placed(counted):
     assert result.options.require == ("m9",)
 
 
-def test_a_required_snv_keeps_its_cluster_in_the_tree(counted):
-    observations = counted([[0.5, 0.5]] * 10 + [[0.45, 0.1]] * 10 + [[0.3, 0.4]] * 3, depth=2000)
-    free, forced = solve(observations), solve(observations, require=["m22"])
-    assert "The best tree lacks C" in " ".join(free.notes)
-    assert [(one.placements[10].good_fit, one.placements[22].good_fit) for one in (free, forced)] == [
-        (True, False),
-        (False, True),
+def test_no_cluster_is_left_out_and_a_required_snv_always_gets_a_clone(counted):
+    observations = counted([[0.3, 0.3]] * 20 + [[0.5, 0.5]] * 2, purity=np.array([0.6, 0.6]))
+    free, forced = solve(observations), solve(observations, require=["m21"])
+    assert [(one.placements[21].clone, one.placements[21].category) for one in (free, forced)] == [
+        (None, "germline"),
+        ("n1", None),
     ]
+    clashing = counted([[0.5, 0.5], [0.45, 0.1], [0.3, 0.4]], depth=2000, clusters={"m0": "a", "m1": "b", "m2": "c"})
+    assert solve(clashing).summary()["clusters_in_tree"] == 3
 
 
-def test_one_founder_is_assumed_only_where_the_data_allow(counted):
-    def founders(vafs, **options):
-        return {sum(clone.parent == "n0" for clone in tree.clones) for tree in solve(counted(vafs), **options)}
+def test_one_founder_is_favoured_but_not_imposed(counted):
+    def second_founder(vafs, **options):
+        edges = solve(counted(vafs), **options).edge_support()
+        return sum(edge.weighted_support for edge in edges if edge.parent is None) - 1
 
     small = [[0.3, 0.3]] * 10 + [[0.1, 0]] * 10
-    assert founders(small) == {1} and founders(small, single_founder=False) == {1, 2}
-    assert founders([[0.3, 0.05]] * 10 + [[0.05, 0.3]] * 10) == {2}
+    assert second_founder(small, single_founder=True) == pytest.approx(0, abs=1e-6)
+    assert 1e-3 < second_founder(small) < 0.1 < second_founder(small, single_founder=False)
+    assert second_founder([[0.3, 0.05]] * 10 + [[0.05, 0.3]] * 10) > 0.99
 
 
 def test_requiring_an_snv_does_not_change_whether_one_founder_is_assumed(counted):
@@ -212,20 +216,11 @@ def test_awkward_input_accounts_for_every_snv(case, mode, options, counted):
         assert set(solution.fitted_vafs()) == set(solution.characters)
 
 
-@pytest.mark.parametrize("searched", [80, 5000])
-def test_a_time_limit_still_gives_a_tree_and_says_so(searched, tumour, monkeypatch):
-    monkeypatch.setattr(clustering, "MAX_SEARCHED", searched)
-    result = solve(tumour.observations, time_limit=1e-6)
-    assert "Clustering was cut short by the time limit" in " ".join(result.notes)
-    assert result.summary()["snvs_placed"] > 190
-
-
 @pytest.mark.parametrize(
     ("fields", "options", "message"),
     [
         ({"clusters": {"m0": "a"}}, {"clustering": "never"}, "contradict"),
         ({"vaf_low": np.zeros((20, 3)), "vaf_high": np.ones((20, 3))}, {"clustering": "always"}, "need read counts"),
-        ({"clusters": {"m0": "a"}}, {"require": ["m1"]}, "in no cluster"),
         ({}, {"require": ["nobody"]}, "no character"),
         ({"mixture": {(1, 1): [0.5] * 3, (2, 1): [0.5] * 3}}, {"models": ["snv"]}, "no SNV can be clustered"),
     ],

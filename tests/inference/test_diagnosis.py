@@ -18,8 +18,12 @@ def test_a_wrong_purity_is_traced_to_its_sample(counted):
     observations = counted([[0.4, 0.4, 0.4]] * 20 + [[0.1, 0.05, 0]] * 20, purity=np.array([0.8, 0.3, 0.8]))
     result = solve(observations)
     assert "in sample S1 (about 0.80). Check --purity" in " ".join(result.notes)
-    assert "But for sample S1, 20 of those SNVs would fit" in " ".join(result.notes)
+    assert result.purity == pytest.approx([0.8, 0.8, 0.8], abs=0.02)
     assert [len(clone.snvs) for clone in result[0].clones] == [0, 20, 20]
+
+
+def test_a_misfit_in_one_sample_is_traced_to_it(counted):
+    assert "4 of those SNVs fit poorly only in sample S1" in notes(counted([[0.3] * 3] * 20 + [[0.3, 0.9, 0.3]] * 4))
 
 
 def test_a_purity_too_low_everywhere_does_not_cost_the_trunk(counted):
@@ -45,8 +49,8 @@ def test_a_wrong_call_is_traced_to_its_segment(counted):
 
 
 def test_events_that_fit_no_clone_are_reported_and_left_off_the_tree(counted):
-    observations = counted([[0.5, 0.5]] * 20 + [[0.45, 0.1]] * 20 + [[1 / 2.6, 1 / 2.8]])
-    crossing = Segment("chr9", ((1, 1), (2, 1)), np.array([[0.4, 0.2], [0.6, 0.8]]))
+    observations = counted([[0.5, 0.5]] * 20 + [[0.45, 0.1]] * 20 + [[0.5, 0.5]])
+    crossing = Segment("chr9", ((1, 1), (2, 1)), np.array([[0.6, 0.45], [0.4, 0.55]]))
     result = solve(
         replace(observations, segments=(*observations.segments, crossing), segment_of=np.repeat([0, 1], [40, 1]))
     )

@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import pytest
 
 from ppmdp_ete import read, solve
@@ -20,6 +22,16 @@ def test_cll077_by_the_papers_method(data):
 @pytest.mark.parametrize(
     "name", ["decifer/PDAC.decifer_input.tsv", "pairtree/SJBALL022609.xeno.ssm", "ancestree/EV003.txt"]
 )
-def test_nine_in_ten_snvs_fit_well(data, name):
+def test_nine_in_ten_snvs_fit_a_clone_or_a_class(data, name):
     placements = solve(read(data / name)).placements
-    assert sum(one.good_fit for one in placements) >= 0.9 * len(placements)
+    assert sum(one.good_fit or bool(one.category) for one in placements) >= 0.9 * len(placements)
+
+
+def test_a_mixture_of_people_is_untangled_although_its_calls_do_not_say_which_cells_have_them(data):
+    best = solve(read(data / "pyclone-vi" / "mixing.tsv"))[0]
+    lineage = {None: set()}
+    for clone in best.clones:
+        lineage[clone.id] = lineage[clone.parent] | {clone.id}
+    homes = [(set(snv.split(":")[0].split(",")), lineage[clone.id]) for clone in best.clones for snv in clone.snvs]
+    right = sum((a >= b, b >= a) == (x <= y, y <= x) for (a, x), (b, y) in combinations(homes, 2))
+    assert right / (136 * 135 / 2) >= 0.95

@@ -13,20 +13,17 @@ PAPER = Options(overdispersion=0, coverage_of="each")
 
 
 @pytest.mark.parametrize("overdispersion", [0, 1e-5, 0.002, 0.2])
-def test_both_likelihoods_equal_scipys(overdispersion, counted):
+def test_the_likelihood_equals_scipys(overdispersion, counted):
     rng = np.random.default_rng(0)
     observations = counted(rng.random((30, 3)) ** 3, depth=rng.choice([0, 3, 80, 100_000], (30, 3)))
-    reads = Explanations(observations, Options()).reads
-    model, centres = ReadModel(overdispersion, 0.001), np.array([[0, 0.03, 0.9]])
-    chance = 0.001 + 0.998 * centres / 2
+    model, vafs = ReadModel(overdispersion, 0.001), np.array([0, 0.015, 0.45])
+    chance, depth = 0.001 + 0.998 * vafs, observations.ref + observations.alt
     if overdispersion:
         size = 1 / overdispersion - 1
-        expected = stats.betabinom.logpmf(reads.alt, reads.depth, size * chance, size * (1 - chance))
+        expected = stats.betabinom.logpmf(observations.alt, depth, size * chance, size * (1 - chance))
     else:
-        expected = stats.binom.logpmf(reads.alt, reads.depth, chance)
-    assert model.log_likelihood(reads.ref, reads.alt, centres / 2) == pytest.approx(expected, abs=1e-6)
-    compiled = score(reads, centres, centres * 0, model).log_likelihood[:, 0, 0]
-    assert compiled + model.constant(reads.ref, reads.alt).sum(axis=1) == pytest.approx(expected.sum(axis=1), abs=1e-5)
+        expected = stats.binom.logpmf(observations.alt, depth, chance)
+    assert model.log_likelihood(observations.ref, observations.alt, vafs) == pytest.approx(expected, abs=1e-6)
 
 
 def test_the_papers_interval_is_the_beta_posteriors(counted):

@@ -78,7 +78,7 @@ def test_a_damaged_checkpoint_is_passed_over(case, known, tmp_path, short_slices
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_the_command_resumes_after_a_signal(sent, cases, case, contents, ppmdp, tmp_path):
     arguments = ["solve", cases / "bench_1e7_n8_m3_x200.tsv", "-o", tmp_path, "--count", "exact", "--keep", "20"]
-    script = "import ppmdp_ete.search.journal as j, ppmdp_ete.cli as c; j.SAVE_EVERY_SECONDS = 0.1; c.main()"
+    script = "import ppmdp_ete.search.checkpoint as j, ppmdp_ete.cli as c; j.SAVE_EVERY_SECONDS = 0.1; c.main()"
     with subprocess.Popen([sys.executable, "-c", script, *arguments, "--threads", "1", "-q"]) as process:
         while not any(tmp_path.glob("checkpoint-*")) and process.poll() is None:
             time.sleep(0.005)

@@ -13,14 +13,13 @@ from ppmdp_ete.inference.events.fitter import TreeFitter
 from ppmdp_ete.inference.events.ranking import rank
 from ppmdp_ete.inference.fit import Fit
 from ppmdp_ete.inference.maximisation import with_best_profiles
-from ppmdp_ete.inference.noise import fitted_overdispersion
 from ppmdp_ete.inference.tumour import Tumour
 from ppmdp_ete.model.copy_states import changes_between
 from ppmdp_ete.model.problem import LeftOut, Problem
 from ppmdp_ete.model.read_model import ReadModel
 from ppmdp_ete.model.reconstruction import Ranking
 from ppmdp_ete.model.space import ABSENT, Space, Tree
-from ppmdp_ete.search import Runtime, search
+from ppmdp_ete.search import Runtime, heaviest_weight, search
 from ppmdp_ete.states.candidates import character_problem
 from ppmdp_ete.states.frequencies import SnvGeometry, snv_state
 from ppmdp_ete.states.intervals import vaf_intervals
@@ -38,26 +37,19 @@ class EventRun:
 
 
 def run_on_events(data: Data, runtime: Runtime) -> EventRun:
-    """The read model is that of the best clones, although the SNVs are then searched one by one."""
+    """Distinct clones of one SNV each look like one noisy clone, so reads are binomial unless the SNVs then conflict."""
     observations, options = data.observations, data.options
     model = ReadModel.given(options)
-    if options.overdispersion is None and len(data):
-        model = _trunk_model(find_clones(data, runtime).fit)
     problem, incompatible = character_problem(observations, vaf_intervals(observations, options, model), options)
+    may_be_noise = options.overdispersion is None and len(data) > 1 and not runtime.expired
+    if may_be_noise and heaviest_weight(problem, replace(options, require=()), runtime) < len(observations.characters):
+        model = find_clones(data, runtime).fit.tumour.model
+        problem, incompatible = character_problem(observations, vaf_intervals(observations, options, model), options)
     space, ranking = search(problem, options, runtime), None
     if not problem.needs_exact_test:
         with runtime.stage("ranking"):
             space, ranking = rank(problem, space, snv_curves(problem, observations, model), options, runtime)
     return EventRun(problem, space, incompatible, model, ranking)
-
-
-def _trunk_model(fit: Fit) -> ReadModel:
-    """Small clones of one SNV each look just like one noisy clone, so only the founders show the overdispersion."""
-    is_truncal = fit.tumour.parents[fit.clone_of] == 0
-    shares = np.where(is_truncal[:, None], fit.found.shares, np.arange(fit.tumour.clones + 1) == 0)
-    prevalence = fit.tumour.prevalence * (fit.tumour.parents == 0)[:, None]
-    overdispersion = fitted_overdispersion(fit.data, fit.tumour.model, shares, fit.found.vafs, prevalence)
-    return ReadModel(overdispersion, fit.tumour.model.error_rate)
 
 
 def best_tumour(run: EventRun, data: Data, runtime: Runtime) -> tuple[Tumour, Ints]:

@@ -84,7 +84,8 @@ def _rows(tree: StateTree, named: list[CopyState], states: Ints, lineage: Lineag
     parents, order = lineage.parents.tolist(), lineage.order[1:].tolist()
     starts = [node for node in order if node == lineage.doubled or (states[node] != states[parents[node]]).any()]
     steps = {(before, after[:2]): after for before, after in tree.edges}
-    for origin in order:
+    # A midway SNV arises in the course of a gain on its own edge.
+    for origin in starts if tree.midway else order:
         held = {0: tree.states[0]}
         for node in order:
             state = held[parents[node]]

@@ -37,7 +37,7 @@ def walk(
     """Sweep over the nodes once at each temperature. Returns the tree and its log marginal after each sweep."""
     nodes = np.arange(1, len(parents)) if nodes is None else np.array(nodes, np.int64)
     trees, values = np.empty((len(temperatures), len(parents)), np.int64), np.empty(len(temperatures))
-    draws, odds = rng.random((len(temperatures), len(nodes), 3)), np.empty((2, len(parents)))
+    draws, odds = rng.random((len(temperatures), len(nodes), 4)), np.empty((2, len(parents)))
     _walk(data, new_filtered(parents, data.mean.shape[1]), nodes, temperatures, draws, odds, trees, values)
     return trees, values
 
@@ -70,6 +70,8 @@ def _walk(
         for turn in range(len(nodes)):
             node, temperature = nodes[turn], temperatures[sweep]
             _regraft(data, tree, node, temperature, draws[sweep, turn], odds)
+            # Only the other node can undo a swap, so the two must be as likely to be asked.
+            node = nodes[int(draws[sweep, turn, 3] * len(nodes))] if temperature else node
             _swap_with_parent(data, tree, node, temperature, draws[sweep, turn, 2])
         values[sweep] = filter_tree(data, tree)
         for node in range(len(tree.parents)):
