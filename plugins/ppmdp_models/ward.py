@@ -15,13 +15,17 @@ def cluster(snvs: SnvEstimates) -> list[int]:
     import numpy as np
     from scipy.cluster.hierarchy import ward
 
-    count, samples = snvs.prevalence.shape
+    count = len(snvs.names)
     if count == 1:
         return [0]
-    merges = ward(_standardised(snvs))
+    points = _standardised(snvs)
+    merges, sums = ward(points), list(points - points.min(axis=0))
     sizes, gains = np.append(np.ones(count), merges[:, 3]), np.zeros(2 * count - 1)
     for node, (left, right, height, size) in enumerate(merges, count):
         parts = [int(left), int(right)]
+        sums.append(sums[parts[0]] + sums[parts[1]])
+        # A new cluster costs a parameter in each sample where these SNVs rise above the noise.
+        samples = (sums[node] > 2 * size).sum()
         labelling = sizes[parts] @ np.log(sizes[parts] / size)
         gains[node] = max(height**2 / 4 + labelling - samples - np.log(count) + gains[parts].sum(), 0)
     labels = np.arange(2 * count - 1)

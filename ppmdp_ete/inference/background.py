@@ -48,7 +48,7 @@ def _terms(data: Data, model: ReadModel) -> Terms:
     classes = (
         _tail(data, model),
         rest + _cells(data, loose, SETTINGS.artefact_vaf).sum(axis=1),
-        rest + _cells(data, loose, 0.5).sum(axis=1),
+        np.logaddexp(rest + _cells(data, loose, 0.5).sum(axis=1), _germline(data, model)) - np.log(2),
         (np.log(np.maximum(needed, 1)) - np.log1p(data.depth + depth)).sum(axis=1) - constant,
     )
     saturated = model.kernel(data.ref, data.alt, model.observed(data.ref, data.alt)).sum(axis=1)
@@ -64,6 +64,15 @@ def _cells(data: Data, model: ReadModel, vaf: Floats | float) -> Floats:
     depth, needed = data.censored
     below = pdtr(np.maximum(needed - 1, 0), depth * model.chance(np.asarray(vaf)))
     return np.asarray(values + np.log(SETTINGS.dropout + (1 - SETTINGS.dropout) * below))
+
+
+def _germline(data: Data, model: ReadModel) -> Floats | float:
+    """On either allele of all cells. Only normal cells in some sample tell that from an SNV of the founding clone."""
+    if data.purity.min() > 1 - 3 * SETTINGS.call_error:
+        return -np.inf
+    copies = 1 - data.purity[:, None] + data.purity[:, None] * data.calls.means[data.segment_of]
+    vafs = copies / np.maximum(copies.sum(axis=2, keepdims=True), 1e-6)
+    return np.asarray(np.logaddexp(*(_cells(data, model, vafs[..., side]).sum(axis=1) for side in (0, 1))) - np.log(2))
 
 
 def _tail(data: Data, model: ReadModel) -> Floats:

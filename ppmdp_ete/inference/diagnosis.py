@@ -20,7 +20,7 @@ NOTABLE_SHARE, NEARLY_ALL = 0.05, 0.9
 _LOOKS = (
     "it is seen in one sample, at a low VAF that no clone has",
     "it has a low VAF in every sample, which no clone has",
-    "its VAF is near one half in every sample, whatever the purity",
+    "its VAFs are those of a variant that the normal cells have too",
 )
 
 

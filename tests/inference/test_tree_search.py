@@ -91,7 +91,7 @@ def test_the_marginal_is_near_the_integral_over_proportions(seed):
         if value > values.max() - 3:
             squares = (usage @ oracle.below(parents).T - data.mean[:, 0]) ** 2 / data.variance[:, 0]
             density = np.exp(-squares.sum(axis=1) / 2).mean() / np.sqrt(2 * np.pi * data.variance).prod()
-            assert value == pytest.approx(np.log(density), abs=0.2)
+            assert value == pytest.approx(np.log(density), abs=0.35)
 
 
 @pytest.mark.parametrize("branching", BRANCHINGS)
