@@ -20,6 +20,7 @@ _CORNERS: dict[str, Sequence[Point]] = {
     "diamond": ((0, -1.25), (1.1, 0), (0, 1.25), (-1.1, 0)),
     "triangle": ((0, -1.1), (1.15, 0.9), (-1.15, 0.9)),
     "invtriangle": ((0, 1.1), (1.15, -0.9), (-1.15, -0.9)),
+    "hexagon": tuple((1.15 * sin(i * pi / 3), 1.15 * cos(i * pi / 3)) for i in range(6)),
     "star": _STAR,
 }
 _SUPPORT_KEYS = {

@@ -34,7 +34,7 @@ _EVENT_STYLES = {
     "loh": EventStyle("copy-neutral LOH", "#c62828", "diamond", "◆"),
     "deletion": EventStyle("deletion", "#1565c0", "invtriangle", "▼"),
     "gain": EventStyle("gain", "#23803a", "triangle", "▲"),
-    "doubling": EventStyle("genome doubling", "#b45309", "square", "▣"),
+    "doubling": EventStyle("genome doubling", "#b45309", "hexagon", "⬢"),
     "other": EventStyle("other change", "#7b3fa0", "star", "★"),
 }
 EVENT_KINDS = tuple(_EVENT_STYLES)

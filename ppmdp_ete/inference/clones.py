@@ -92,7 +92,7 @@ def _costs(changes: Ints) -> Ints:
 
 
 def _pass(fit: Fit, edits: Sequence[Edit], runtime: Runtime) -> tuple[Fit, Floats]:
-    """The fit after the edits that pay, and by node the odds of the best merge that did not.
+    """The fit after the edits that pay, and by node the odds of the removals that did not.
 
     Edits that look sure are tried together, in halves if that fails. No clone is edited twice in one pass.
     """
@@ -113,7 +113,7 @@ def _pass(fit: Fit, edits: Sequence[Edit], runtime: Runtime) -> tuple[Fit, Float
         elif len(batch) > 1:
             waiting += [batch[len(batch) // 2 :], batch[: len(batch) // 2]] * bool(batch[0].gain > SURE)
         elif len(batch[0].removed) > 1:
-            odds[batch[0].removed[1]] = np.exp(trial.score - fit.score)
+            odds[batch[0].removed[1]] += np.exp(trial.score - fit.score)
         elif len(batch[0].sizes) > 1 and trial.score > fit.score - SURE:
             close += batch
         if not waiting and len(close) > 1:
@@ -137,7 +137,7 @@ def _edited(fit: Fit, edits: Sequence[Edit]) -> tuple[Tumour, Ints, Ints]:
     tumour = fit.tumour
     parents, doubled = tumour.parents.tolist(), tumour.lineage.doubled
     prevalence, sizes, changes = list(tumour.prevalence), fit.sizes.tolist(), list(tumour.changes.swapaxes(0, 1))
-    gone, touched = [], []
+    gone, touched, class_sizes = [], [], tumour.class_sizes.copy()
     for edit in edits:
         rows = list(zip(edit.prevalence, edit.sizes, strict=True))
         heir = edit.removed[0] if edit.removed else parents.index(0)
@@ -150,6 +150,8 @@ def _edited(fit: Fit, edits: Sequence[Edit]) -> tuple[Tumour, Ints, Ints]:
             changes[heir], doubled = changes[heir] + changes[clone], heir if doubled == clone else doubled
             parents[clone] = -1
             gone.append(clone)
+        if edit.to_class is not None:
+            class_sizes[edit.to_class] += fit.sizes[edit.removed[-1]]
         for centre, size in rows:
             touched.append(len(parents))
             for column, value in zip(
@@ -167,6 +169,7 @@ def _edited(fit: Fit, edits: Sequence[Edit]) -> tuple[Tumour, Ints, Ints]:
         lineage=lineage,
         prevalence=np.array(prevalence)[stays],
         sizes=np.array(sizes)[stays],
+        class_sizes=class_sizes,
         changes=effective_changes(np.stack(changes, axis=1)[:, stays], lineage),
     )
     moved = np.setdiff1d(numbers[touched], 0)

@@ -22,6 +22,7 @@ class Edit(NamedTuple):
         removed: The clones to take out.
         prevalence: A row for each new clone. The first inherits the place and the changes of those removed.
         sizes: Their SNVs.
+        to_class: The class that is no clone and takes the SNVs of the last clone removed, if one does.
     """
 
     gain: float
@@ -29,6 +30,7 @@ class Edit(NamedTuple):
     removed: tuple[int, ...]
     prevalence: Floats
     sizes: Floats
+    to_class: int | None = None
 
 
 def proposals(fit: Fit) -> list[Edit]:
@@ -72,6 +74,13 @@ def _merges(fit: Fit, clones: Ints) -> Iterator[Edit]:
         yield Edit(
             relief + gain, relief + max(gain, hope), (other, clone), centre[None], sizes[pair].sum(keepdims=True)
         )
+        # A class that is nearly empty would take the clone's share of the SNVs with them.
+        as_class = fit.terms.classes + np.log((sizes[clone] + 1) / len(data)) - fit.found.log_likelihoods[:, None]
+        gains = relief + fit.found.shares[:, clone] @ as_class
+        if sizes[clone] >= 1:
+            yield Edit(
+                gains.max(), gains.max(), (other, clone), prevalence[[other]], sizes[[other]], int(gains.argmax())
+            )
 
 
 class _Members:

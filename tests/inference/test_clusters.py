@@ -27,10 +27,9 @@ def restricted_tree(solution, name):
 
 def test_the_true_tree_is_recovered_with_its_copy_number_events(tumour, solved):
     score = compare(solved[0], tumour.truth)
-    assert score.clones == 6 and score.pairs_right > 0.93
-    # One small clone fits equally well in two places.
-    tied = [tree for tree in solved if tree.log_likelihood > solved[0].log_likelihood - 1e-4]
-    assert len(tied) <= 4 and max(compare(tree, tumour.truth).edges_true for tree in tied) == 6
+    assert score.pairs_right > 0.97 and score.firm_edges_true == score.firm_edges >= 4
+    # Three lost SNVs fit as well in a clone of their own, which must then not be firm.
+    assert sum(len(clone.snvs) > 3 or clone.weighted_support > 0.9 for clone in solved[0].clones[1:]) == 6
     found, true = (
         {event for clone in tree.clones for event in clone.members if event.shared}
         for tree in (solved[0], tumour.truth)

@@ -37,7 +37,7 @@ class EventRun:
 
 
 def run_on_events(data: Data, runtime: Runtime) -> EventRun:
-    """Distinct clones of one SNV each look like one noisy clone, so reads are binomial unless the SNVs then conflict."""
+    """Clones of one SNV each look like one noisy clone, so reads are binomial unless the SNVs then conflict."""
     observations, options = data.observations, data.options
     model = ReadModel.given(options)
     problem, incompatible = character_problem(observations, vaf_intervals(observations, options, model), options)
