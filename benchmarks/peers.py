@@ -30,9 +30,9 @@ program = runpy.run_path(sys.argv.pop(1))
 import instance
 search = instance.run_instance
 @functools.wraps(search)
-def timed(*arguments):
+def timed(*arguments, **named):
     start = time.process_time()
-    found = search(*arguments)
+    found = search(*arguments, **named)
     print(json.dumps([time.process_time() - start, [int(parent) for parent in found[0][0].parents()]]), flush=True)
     return found
 instance.run_instance = timed
@@ -52,7 +52,7 @@ print(200 / (time.process_time() - start))
 def run_orchard(python: str, orchard: str, ssm: Path) -> tuple[float, Ints]:
     with tempfile.TemporaryDirectory() as scratch:
         files = [ssm, ssm.with_suffix(".params.json"), Path(scratch, "trees.npz")]
-        command = [python, "-c", ORCHARD, orchard, *map(str, files), "-n", "1", "-c", "1", "--seed", "0"]
+        command = [python, "-c", ORCHARD, orchard, *map(str, files), "-i", "1", "-n", "1", "--seed", "0"]
         seconds, parents = json.loads(subprocess.run(command, check=True, capture_output=True).stdout.splitlines()[0])
     return seconds, np.array([-1, *parents])
 

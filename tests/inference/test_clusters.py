@@ -28,8 +28,9 @@ def restricted_tree(solution, name):
 def test_the_true_tree_is_recovered_with_its_copy_number_events(tumour, solved):
     score = compare(solved[0], tumour.truth)
     assert score.pairs_right > 0.97 and score.firm_edges_true == score.firm_edges >= 4
-    # Three lost SNVs fit as well in a clone of their own, which must then not be firm.
-    assert sum(len(clone.snvs) > 3 or clone.weighted_support > 0.9 for clone in solved[0].clones[1:]) == 6
+    # A few lost SNVs fit as well in a clone of their own, which must then not be firm.
+    doubtful = [clone for clone in solved[0].clones[1:] if clone.weighted_support < 0.9]
+    assert len(solved[0].clones[1:]) - len(doubtful) == 6 and sum(len(clone.snvs) for clone in doubtful) < 5
     found, true = (
         {event for clone in tree.clones for event in clone.members if event.shared}
         for tree in (solved[0], tumour.truth)

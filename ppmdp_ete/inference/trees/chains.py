@@ -32,8 +32,8 @@ class _Leg(NamedTuple):
 def sample_trees(data: Prevalences, first: Ints, seed: int, runtime: Runtime) -> Ints | None:
     """By chain and sweep, the trees after the burn-in; None if the run had to stop first."""
     nodes, samples = data.mean.shape
-    # Beyond some 50 clones a sweep is so long that chains are cut to about the same total work.
-    sweeps = int(np.clip(SETTINGS.sweeps * 50 // nodes, SETTINGS.sweeps // 10, SETTINGS.sweeps))
+    # A sweep of a large tree is long, and most of its moves are independent, so its chains are shorter.
+    sweeps = int(np.clip(SETTINGS.sweeps * 15 // nodes, SETTINGS.sweeps // 5, SETTINGS.sweeps))
     burn_in = sweeps // 4
     temperatures = np.append(np.linspace(2, 1, burn_in), np.ones(sweeps - burn_in))
     job = _Job(data, temperatures, WORK_A_LEG // (nodes * nodes * samples) + 1, seed)
