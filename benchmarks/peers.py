@@ -5,6 +5,9 @@
 FOLDER holds NAME.ssm and NAME.params.json, as Pairtree's simulator writes them. ORCHARD is `bin/orchard` of an
 installed Orchard, and PYTHON the interpreter that has its dependencies. If that can import fastppm, its speed at
 fitting a tree is measured too.
+
+Orchard gives trees alone, so two of our times are shown: the search for a tree, and the whole of `solve`, which goes on
+to branch and bound, support and counting. Each is followed by its tree's lead over Orchard's in log-likelihood.
 """
 
 import argparse
@@ -18,10 +21,14 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import header, row
-from ppmdp_ete import Observations, Result, read, solve
+from ppmdp_ete import Observations, Options, read, solve
 from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.inference.clone_run import find_clones
+from ppmdp_ete.inference.data import Data
+from ppmdp_ete.inference.inputs import inputs_of
 from ppmdp_ete.inference.trees.insertion import losses
 from ppmdp_ete.inference.trees.projection import ancestors, closest_prevalences
+from ppmdp_ete.search import Runtime
 
 # Only the worker that searches is timed, as the parent process polls while it waits.
 ORCHARD = """
@@ -86,8 +93,14 @@ def log_likelihood(parents: Ints, alt: Floats, depth: Floats) -> float:
     return float(value(fitted).sum())
 
 
-def our_parents(result: Result, rank: int, names: list[str]) -> Ints:
-    clones = result[rank - 1].clones
+def searched(observations: Observations, names: list[str]) -> Ints:
+    inputs = inputs_of(observations, Options())
+    given = np.array([0, *(names.index(name) + 1 for name in inputs.cluster_names)])[inputs.given]
+    return find_clones(Data.of(observations, Options(), inputs.searched, given), Runtime(1)).fit.tumour.parents
+
+
+def solved(observations: Observations, names: list[str]) -> Ints:
+    clones = solve(observations, threads=1)[0].clones
     number = {clone.id: 0 if clone.parent is None else names.index(clone.label) + 1 for clone in clones}
     parents = np.full(len(clones), -1)
     for clone in clones[1:]:
@@ -121,19 +134,18 @@ def main() -> None:
     start_up = run_orchard(arguments.python, arguments.orchard, smallest)[0]
     timed = sorted((ssm for ssm in cases if sizes[ssm] >= 30), key=sizes.__getitem__)
     solve(cases[timed[0]], threads=1)
-    header("case", "Orchard s", "ours s", "ratio", "best tree", "likeliest tree", "fits/s", "fastppm fits/s")
+    header("case", "Orchard s", "search s", "ratio", "lead", "solve s", "ratio", "lead", "fits/s", "fastppm fits/s")
     for ssm in timed:
-        observations = cases[ssm]
         theirs, their_parents = run_orchard(arguments.python, arguments.orchard, ssm)
-        start = time.process_time()
-        result = solve(observations, threads=1)
-        ours = time.process_time() - start
-        names = list(dict.fromkeys(sorted(observations.clusters.values(), key=int)))
-        alt, depth = pooled(observations, names)
-        trees = [our_parents(result, rank, names) for rank in (1, result.summary()["likeliest_rank"])]
-        leads = [f"{log_likelihood(one, alt, depth) - log_likelihood(their_parents, alt, depth):+.1f}" for one in trees]
-        speed = f"{theirs - start_up:.1f}", f"{ours:.2f}", f"{(theirs - start_up) / ours:.1f}"
-        row(ssm.stem, *speed, *leads, *fits_a_second(arguments.python, trees[0], alt, depth))
+        names = sorted(set(cases[ssm].clusters.values()), key=int)
+        reads, cells = pooled(cases[ssm], names), [f"{theirs - start_up:.1f}"]
+        for run in (searched, solved):
+            start = time.process_time()
+            parents = run(cases[ssm], names)
+            ours = time.process_time() - start
+            lead = log_likelihood(parents, *reads) - log_likelihood(their_parents, *reads)
+            cells += [f"{ours:.2f}", f"{(theirs - start_up) / ours:.1f}", f"{lead:+.1f}"]
+        row(ssm.stem, *cells, *fits_a_second(arguments.python, parents, *reads))
 
 
 if __name__ == "__main__":
