@@ -5,6 +5,8 @@ BIN := .venv/bin
 
 demo: .venv/installed
 	$(BIN)/ppmdp solve formats/examples/tumour.vcf formats/examples/theta/* -o demo
+	$(BIN)/ppmdp solve formats/examples/doubled/colorectal.vcf formats/examples/doubled/segments.tsv \
+		--drivers formats/examples/doubled/drivers.txt -o demo/colorectal
 
 compile: .venv/installed
 	$(BIN)/ppmdp compile

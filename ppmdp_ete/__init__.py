@@ -20,6 +20,11 @@ _HOMES = {
     "plugins.readers": ("CopyNumberReader", "VariantReader"),
     "model.problem": ("Event", "LeftOut"),
     "reading": ("read",),
+    "results.ancestry": ("Ancestry",),
+    "results.cell_fractions": ("CellFractions",),
+    "results.consensus": ("Consensus",),
+    "results.copy_profiles": ("CopyChange", "CopyProfiles"),
+    "results.drivers": ("Driver", "DriverOrder"),
     "results.batches": ("TreeBatch",),
     "results.result": ("Result", "load"),
     "results.solution": ("Clone", "EdgeSupport", "Placement", "Solution"),
@@ -48,7 +53,14 @@ if TYPE_CHECKING:
     from ppmdp_ete.plugins.readers import CopyNumberReader as CopyNumberReader
     from ppmdp_ete.plugins.readers import VariantReader as VariantReader
     from ppmdp_ete.reading import read as read
+    from ppmdp_ete.results.ancestry import Ancestry as Ancestry
     from ppmdp_ete.results.batches import TreeBatch as TreeBatch
+    from ppmdp_ete.results.cell_fractions import CellFractions as CellFractions
+    from ppmdp_ete.results.consensus import Consensus as Consensus
+    from ppmdp_ete.results.copy_profiles import CopyChange as CopyChange
+    from ppmdp_ete.results.copy_profiles import CopyProfiles as CopyProfiles
+    from ppmdp_ete.results.drivers import Driver as Driver
+    from ppmdp_ete.results.drivers import DriverOrder as DriverOrder
     from ppmdp_ete.results.result import Result as Result
     from ppmdp_ete.results.result import load as load
     from ppmdp_ete.results.solution import Clone as Clone

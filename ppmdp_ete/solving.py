@@ -47,6 +47,7 @@ def solve(
     if unknown := options.keys() - names:
         raise TypeError(f"solve() has no option {min(unknown)!r}; it has {', '.join(names)}")
     checked = Options(**options)
+    checked = replace(checked, require=_characters_named(observations, checked.require))
     has_counts = _has_counts(observations)
     _check_clustering(observations, checked, has_counts)
     with catching_interrupts(), runtime.stage("solving"):
@@ -60,6 +61,15 @@ def solve(
                 __version__, checked, observations, problem, search(problem, checked, runtime), incompatible
             )
     return Result(replace(record, stopped=runtime.stopped))
+
+
+def _characters_named(observations: Observations, names: tuple[str, ...]) -> tuple[str, ...]:
+    """A gene stands for all its SNVs, unless a character has that name."""
+    found: list[str] = []
+    for name in names:
+        snvs = [snv for snv, gene in observations.genes_by_character().items() if gene == name]
+        found += [name] if name in observations.characters or not snvs else snvs
+    return tuple(dict.fromkeys(found))
 
 
 def _has_counts(observations: Observations) -> bool:

@@ -4,7 +4,20 @@ from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
-from ppmdp_ete import Clone, EdgeSupport, Event, Observations, Options, Placement, Segment, Solution, StateTree
+from ppmdp_ete import (
+    CellFractions,
+    Clone,
+    EdgeSupport,
+    Event,
+    InputError,
+    Observations,
+    Options,
+    Placement,
+    Segment,
+    Solution,
+    StateTree,
+)
+from ppmdp_ete.results.copy_profiles import copy_profiles
 
 HOSTILE = ("<script>", "</script>", "a b,c", "O'Neil_1", "Ωmega", "chr1:5:A>T", "=1+1", '"><img src=x>', "$x^$ &lt;")
 SNV = StateTree.from_edges([((1, 1, 0), (1, 1, 1))])
@@ -46,6 +59,25 @@ class MadeUpResult:
 
     def edge_support(self):
         return self.edges
+
+    def consensus(self):
+        raise InputError("the trees are unrelated")
+
+    def drivers(self):
+        return ()
+
+    def copy_profiles(self, solution=None):
+        return copy_profiles(self.observations, solution or self[0], None)
+
+    def cell_fractions(self):
+        clones, samples = self[0].clones[1:], len(self.samples)
+        by_clone = {clone.id: np.outer(clone.frequency, [1, 0.9, 1]) for clone in clones}
+        homes = {name: clone.id for clone in clones for name in clone.snvs}
+        ccf, blank = np.array([by_clone[home] for home in homes.values()]), ("",) * len(homes)
+        by_variant = np.full(ccf.shape[:2], "subclonal"), np.ones(ccf.shape[:2], int), tuple(homes.values())
+        by_sample = (1.0,) * samples, (False,) * samples
+        spread = dict.fromkeys(by_clone, "shared")
+        return CellFractions(tuple(homes), ccf, *by_variant, blank, blank, by_clone, spread, *by_sample)
 
     def summary(self):
         return {"ppmdp_version": "0", "parameters": asdict(self.options)}

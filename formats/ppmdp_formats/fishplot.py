@@ -12,12 +12,15 @@ if TYPE_CHECKING:
     from ppmdp_ete import Result, Solution
 
 # fishplot refuses children that add up to more than their parent. Steps of a power of two add up without error.
-STEPS_A_PERCENT = 256
+STEPS_A_PERCENT = 4096
+WHOLE = 100 * STEPS_A_PERCENT
 
 
 @hookimpl
 def ppmdp_exporters() -> Iterator[Exporter]:
-    yield Exporter("fishplot", "table: the parents and fractions of one tree, for fishplot", write, max_trees=1)
+    yield Exporter(
+        "fishplot", "table: the parents and fractions of one tree, for fishplot", write, max_trees=1, tabular=True
+    )
 
 
 def write(result: Result, solutions: Iterable[Solution]) -> Iterator[str]:
@@ -32,17 +35,28 @@ def write(result: Result, solutions: Iterable[Solution]) -> Iterator[str]:
         )
 
 
-def _nested_percentages(solution: Solution) -> dict[str, list[float]]:
-    """Each clone's cells with its descendants', summed in whole numbers and rounded down so that they still nest."""
-    cells = {clone.id: [round(share * 10**12) for share in clone.usage] for clone in solution.clones}
+def _nested_percentages(solution: Solution) -> dict[str, tuple[float, ...]]:
+    """By clone and sample, its cells with its descendants'.
+
+    fishplot refuses a clone that vanishes and returns, and its own repair breaks the nesting. So a clone that is in
+    several samples keeps one step in all the others, whatever their order.
+    """
+    samples = [
+        {clone.id: int(clone.usage[at] * WHOLE) for clone in solution.clones[1:]} for at in range(len(solution.samples))
+    ]
+    totals = [_with_descendants(solution, own) for own in samples]
+    lasting = [clone for clone in samples[0] if sum(total[clone] > 0 for total in totals) > 1]
+    for own, total in zip(samples, totals, strict=True):
+        own.update({clone: 1 for clone in lasting if not total[clone]})
+        if (excess := sum(own.values()) - WHOLE) > 0:
+            own[max(own, key=own.__getitem__)] -= excess
+    totals = [_with_descendants(solution, own) for own in samples]
+    return {clone: tuple(total[clone] / STEPS_A_PERCENT for total in totals) for clone in samples[0]}
+
+
+def _with_descendants(solution: Solution, own: dict[str, int]) -> dict[str, int]:
+    total = dict(own)
     for clone in reversed(solution.clones):
-        if clone.parent is not None:
-            cells[clone.parent] = [own + below for own, below in zip(cells[clone.parent], cells[clone.id], strict=True)]
-    totals = cells[solution.clones[0].id]
-    return {
-        clone: [
-            100 * STEPS_A_PERCENT * count // total / STEPS_A_PERCENT
-            for count, total in zip(counts, totals, strict=True)
-        ]
-        for clone, counts in cells.items()
-    }
+        if clone.parent in total:
+            total[clone.parent] += total[clone.id]
+    return total

@@ -41,9 +41,10 @@ def _tree(result: Result, solution: Solution, tree: str, taxa: int) -> Iterator[
     nodes, encoded = encoded_tree(result, solution)
     yield f'    <tree id="{tree}" label="{tree}" xsi:type="nex:IntTree">\n'
     for index, values in enumerate(encoded):
-        name = f"{tree}.n{index}"
-        optional = (f' otu="n{index}"' if index < taxa else "") + ("" if index else ' root="true"')
-        yield f'      <node id="{name}" about="#{name}" label="n{index}"{optional}>\n'
+        name, clone = f"{tree}.n{index}", values["clone"]
+        has_taxon = index < taxa and clone == f"n{index}"  # A consensus names its clones otherwise.
+        optional = (f' otu="n{index}"' if has_taxon else "") + ("" if index else ' root="true"')
+        yield f'      <node id="{name}" about="#{name}" label="{clone}"{optional}>\n'
         yield _metadata(values, "        ") + "      </node>\n"
     for index, node in enumerate(nodes[1:], 1):
         ends = f'source="{tree}.n{node.parent}" target="{tree}.n{index}"'

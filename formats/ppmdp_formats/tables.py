@@ -15,9 +15,12 @@ if TYPE_CHECKING:
 
 Row = tuple[object, ...]
 
-CLONES = "clone parent label kind snvs copy_number_events support weighted_support representativeness log_likelihood"
-SNVS = "character gene clone label state in_tree cluster probability good_fit reason"
-USAGES = "clone label sample usage frequency"
+CLONES = (
+    "clone parent label kind snvs copy_number_events support weighted_support representativeness log_likelihood "
+    "count_kind"
+)
+SNVS = "character gene clone label state in_tree cluster probability good_fit reason count_kind class"
+USAGES = "clone label sample usage frequency count_kind"
 EDGES = "parent parent_state child child_state kind count support error weighted_support tree_count count_kind"
 
 
@@ -28,31 +31,34 @@ def ppmdp_exporters() -> Iterator[Exporter]:
         ("snvs", "the clone of each SNV, or why it has none", SNVS, _snv_rows),
         ("usages", "the share of each clone in each sample", USAGES, _usage_rows),
     ):
-        yield Exporter(name, f"table: {description}", partial(_write, columns, rows), default_trees=1)
-    yield Exporter("edges", "table: the support of each edge in the solution space", _write_edges, max_trees=0)
+        yield Exporter(name, f"table: {description}", partial(_write, columns, rows), default_trees=1, tabular=True)
+    yield Exporter(
+        "edges", "table: the support of each edge in the solution space", _write_edges, max_trees=0, tabular=True
+    )
 
 
 def _write(
     columns: str, rows: Callable[[Result, Solution], Iterable[Row]], result: Result, solutions: Iterable[Solution]
 ) -> Iterator[str]:
-    yield tsv([["tree", *columns.split(), "count_kind"]])
+    yield tsv([["tree", *columns.split()]])
     for number, solution in numbered(solutions):
-        yield tsv((number, *row, result.count_kind) for row in rows(result, solution))
+        yield tsv((number, *row) for row in rows(result, solution))
 
 
 def _clone_rows(result: Result, solution: Solution) -> Iterator[Row]:
     for clone in solution.clones:
-        changes = ";".join(event.label for event in clone.members or [clone.event] if event and event.shared)
+        changes = ";".join(event.label for event in clone.events if event.shared)
         yield (
             *(clone.id, clone.parent, clone.label, clone.event and clone.event.kind, len(clone.snvs), changes),
             *(clone.support, clone.weighted_support, solution.representativeness, solution.log_likelihood),
+            result.count_kind,
         )
 
 
 def _usage_rows(result: Result, solution: Solution) -> Iterator[Row]:
     for clone in solution.clones:
         for cells in zip(solution.samples, clone.usage, clone.frequency, strict=True):
-            yield clone.id, clone.label, *cells
+            yield clone.id, clone.label, *cells, result.count_kind
 
 
 def _snv_rows(result: Result, solution: Solution) -> Iterator[Row]:
@@ -62,7 +68,7 @@ def _snv_rows(result: Result, solution: Solution) -> Iterator[Row]:
     reasons = {left_out.character: left_out.reason for left_out in result.left_out} if is_best else {}
     genes, indels = result.observations.genes_by_character(), result.observations.indels
     labels: dict[str | None, str] = {clone.id: clone.label for clone in solution.clones}
-    origins = _origins(solution.clones)
+    origins, classes = _origins(solution.clones), {one.character: one.category for one in result.placements}
     for name in result.observations.characters:
         placement = placements.get(name)
         for clone, state in origins.get(name) or [(placement.clone if placement else None, None)]:
@@ -70,11 +76,31 @@ def _snv_rows(result: Result, solution: Solution) -> Iterator[Row]:
             absence = "" if name in origins else reasons.get(name, "not in this tree")
             reason = "; ".join(dict.fromkeys(filter(None, (absence, misfit))))
             where = clone, labels.get(clone), _state_text(state), name in origins
-            yield name, genes.get(name), *where, cluster, probability, good_fit, reason
+            yield (
+                name,
+                genes.get(name),
+                *where,
+                cluster,
+                probability,
+                good_fit,
+                reason,
+                result.count_kind,
+                classes.get(name),
+            )
     for one, gene in zip(result.indels if is_best else (), indels.genes if indels else (), strict=False):
         reason = "; ".join(filter(None, ("not an SNV, so placed on the finished tree", one.reason)))
         where = one.clone, labels.get(one.clone), None, False
-        yield one.character, gene or None, *where, None, one.probability, one.good_fit, reason
+        yield (
+            one.character,
+            gene or None,
+            *where,
+            None,
+            one.probability,
+            one.good_fit,
+            reason,
+            result.count_kind,
+            one.category,
+        )
 
 
 def _origins(clones: Iterable[Clone]) -> dict[str, list[tuple[str | None, object]]]:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 @click.option("--top", type=click.IntRange(min=1), metavar="N", help="Write no more than N trees, the best first.")
 @click.option("--rank", type=click.IntRange(min=1), metavar="K", help="Write the tree of rank K, or start there.")
 @click.option("--all", "all_solutions", is_flag=True, help="Search again and stream every solution, unranked.")
+@click.option("--consensus", is_flag=True, help="Write the consensus tree in place of the kept trees.")
 @click.option(
     "-o",
     "--output",
@@ -30,7 +31,9 @@ if TYPE_CHECKING:
     default="-",
     help="The file to write.  [default: standard output]",
 )
-def command(folder: Path, to: str, top: int | None, rank: int | None, all_solutions: bool, output: Path) -> None:
+def command(
+    folder: Path, to: str, top: int | None, rank: int | None, all_solutions: bool, consensus: bool, output: Path
+) -> None:
     """Write the trees of a result in another format."""
     from ppmdp_ete.plugins.manager import EXPORTERS, registry
     from ppmdp_ete.results.result import load
@@ -49,13 +52,13 @@ def command(folder: Path, to: str, top: int | None, rank: int | None, all_soluti
         click.echo(f"Streaming every solution: {count_phrase(result)}.", err=True)
     file = sys.stdout.buffer if to_stdout else output
     try:
-        written = export(result, to, file, top=top, rank=rank, all_solutions=all_solutions)
+        written = export(result, to, file, top=top, rank=rank, all_solutions=all_solutions, consensus=consensus)
     except OSError as error:
         if to_stdout and error.errno and not error.filename:
             error.filename = "standard output"
             silence(sys.stdout)
         raise
-    if note := _shortfall(result, exporter, written, streamed=all_solutions):
+    if not consensus and (note := _shortfall(result, exporter, written, streamed=all_solutions)):
         click.echo(note, err=True)
 
 

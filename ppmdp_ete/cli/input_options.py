@@ -25,6 +25,11 @@ _OPTIONS: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {
         ("--clusters",),
         {"metavar": "FILE", "help": "Clusters from PyClone, PyClone-VI, PhyClone or Pairtree."},
     ),
+    "drivers": (("--drivers",), {"metavar": "FILE", "help": "Genes, variants or regions that label the tree."}),
+    "time_ordered": (
+        ("--time-ordered",),
+        {"is_flag": True, "default": None, "help": "The samples are time points, in order. Adds a fish plot."},
+    ),
     "purity": (
         ("--purity",),
         {"multiple": True, "metavar": "VALUES", "help": "One number, a list in sample order, NAME=VALUE, or a file."},
@@ -100,7 +105,9 @@ def input_options(command: Command) -> Command:
 
 def named_paths(arguments: dict[str, Any]) -> list[str]:
     """Everything among the arguments that may be a file to read, with and without a `NAME=` before it."""
-    given = [arguments.get(name) or () for name in ("inputs", "copy_number", "segments", "clusters", "purity")]
+    given = [
+        arguments.get(name) or () for name in ("inputs", "copy_number", "segments", "clusters", "drivers", "purity")
+    ]
     texts = [str(text) for value in given for text in ([value] if isinstance(value, str) else value)]
     return [path for text in texts for path in ("/dev/stdin" if text == "-" else text, text.partition("=")[2])]
 

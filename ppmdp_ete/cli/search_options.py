@@ -30,7 +30,7 @@ _OPTIONS = [
         default=None,
         help="Allow only trees with one founding clone.  [default: one is favoured among clusters]",
     ),
-    click.option("--require", multiple=True, metavar="CHARACTER", help="A character that every tree must hold."),
+    click.option("--require", multiple=True, metavar="CHARACTER", help="An SNV or gene that every tree must hold."),
     _option("--keep", "The most trees to store.", type=_whole_number, metavar="N"),
     _option(
         "--count",

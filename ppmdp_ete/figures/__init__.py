@@ -1,8 +1,12 @@
 """Figures that need no Qt, and the colours that all drawings share."""
 
+from ppmdp_ete.figures.ccf import ccf_figure
+from ppmdp_ete.figures.ccf_pairs import ccf_pairs_figure
 from ppmdp_ete.figures.composition import composition_figure
 from ppmdp_ete.figures.figure import Figure
+from ppmdp_ete.figures.fish import fish_figure
 from ppmdp_ete.figures.fit import fit_figure
+from ppmdp_ete.figures.genome import genome_figure
 from ppmdp_ete.figures.palette import EventStyle, event_style, heat_colour
 from ppmdp_ete.figures.tree import tree_figure
 from ppmdp_ete.figures.usage import usage_figure
@@ -10,9 +14,13 @@ from ppmdp_ete.figures.usage import usage_figure
 __all__ = [
     "EventStyle",
     "Figure",
+    "ccf_figure",
+    "ccf_pairs_figure",
     "composition_figure",
     "event_style",
+    "fish_figure",
     "fit_figure",
+    "genome_figure",
     "heat_colour",
     "tree_figure",
     "usage_figure",

@@ -5,13 +5,13 @@ from itertools import accumulate
 from ppmdp_ete.figures.figure import MARGIN
 from ppmdp_ete.figures.lettering import fitted, text_width, wrapped
 from ppmdp_ete.figures.marks import SMALL, clone_group, clone_mark, edge_line, event_mark, event_marks, name_colour
-from ppmdp_ete.figures.palette import ALERT, MUTED, PAPER
+from ppmdp_ete.figures.palette import ALERT, DRIVER, MUTED, PAPER
 from ppmdp_ete.figures.shapes import Box, Shape, Text
 from ppmdp_ete.figures.view import TreeView, Vertex
 
-_RADIUS = 12
+_RADIUS = 14
 _NAME_SIZE = 12.5
-_LABEL_WIDTH = 165
+_LABEL_WIDTH, _NAME_WIDTH = 165, 240
 _LINE = 14
 _MARK = 12
 _GAP = 14
@@ -27,8 +27,15 @@ class Branching:
     def __init__(self, view: TreeView) -> None:
         self._view = view
         vertices = view.vertices
-        self._names = [fitted(vertex.name, _LABEL_WIDTH, _NAME_SIZE, True) for vertex in vertices]
-        self._details = [wrapped(vertex.detail, _LABEL_WIDTH, SMALL) for vertex in vertices]
+        self._names = [fitted(vertex.name, _NAME_WIDTH, _NAME_SIZE, True) for vertex in vertices]
+        self._details = [
+            [
+                (line, colour)
+                for text, colour in ((vertex.driver_text, DRIVER), (vertex.detail, MUTED))
+                for line in wrapped(text, _LABEL_WIDTH, SMALL)
+            ]
+            for vertex in vertices
+        ]
         self._depths = [0] * len(vertices)
         offsets, contour = self._pack()
         left = min(reach for reach, _ in contour)
@@ -45,12 +52,14 @@ class Branching:
         """The tree, centred in a figure of the given width."""
         shift = MARGIN + (width - self.width) / 2
         vertices = self._view.vertices
-        clones = [clone_group(vertex, self._clone(vertex, self._x[vertex.number] + shift)) for vertex in vertices]
+        clones = [
+            clone_group(self._view, vertex, self._clone(vertex, self._x[vertex.number] + shift)) for vertex in vertices
+        ]
         return [*clones, *(shape for vertex in vertices for shape in self._edge(vertex, shift))]
 
     def _reach(self, vertex: Vertex) -> tuple[float, float]:
         name = text_width(self._names[vertex.number], _NAME_SIZE, True) + _MARK * len(event_marks(vertex)[1:])
-        detail = max((text_width(line, SMALL) for line in self._details[vertex.number]), default=0.0)
+        detail = max((text_width(line, SMALL) for line, _ in self._details[vertex.number]), default=0.0)
         return -_RADIUS - 2, _RADIUS + 6 + max(name, detail, text_width(">99%", SMALL))
 
     def _pack(self) -> tuple[list[float], Contour]:
@@ -88,14 +97,14 @@ class Branching:
         left, right = self._reach(vertex)
         top = y - _RADIUS - 2 if vertex.parent is None else self._label_y(vertex) - 9
         shapes: list[Shape] = [Box(x + left, top, right - left, y + _RADIUS + 2 - top, PAPER)]
-        shapes += clone_mark(vertex.number, x, y, _RADIUS)
+        shapes += clone_mark(vertex, x, y, _RADIUS)
         if vertex.parent is None:
             return [*shapes, Text(text_x, y, vertex.name, _NAME_SIZE, MUTED)]
         label_y, label_x = self._label_y(vertex), x + 10
         name_x = label_x + _MARK * len(event_marks(vertex)[1:])
         shapes.append(Text(name_x, label_y, self._names[vertex.number], _NAME_SIZE, name_colour(vertex), bold=True))
-        for place, line in enumerate(self._details[vertex.number], 1):
-            shapes.append(Text(label_x, label_y + _LINE * place, line, SMALL, MUTED))
+        for place, (line, colour) in enumerate(self._details[vertex.number], 1):
+            shapes.append(Text(label_x, label_y + _LINE * place, line, SMALL, colour))
         colour = MUTED if vertex.is_firm else ALERT
         return [*shapes, Text(text_x, y, self._view.support_text(vertex), SMALL, colour)]
 

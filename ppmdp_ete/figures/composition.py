@@ -3,7 +3,7 @@
 from ppmdp_ete.figures.figure import MARGIN, Figure
 from ppmdp_ete.figures.lettering import fitted, text_width
 from ppmdp_ete.figures.marks import SMALL, Legend, clone_mark
-from ppmdp_ete.figures.palette import INK, MUTED, RULE, clone_colour
+from ppmdp_ete.figures.palette import INK, MUTED, RULE
 from ppmdp_ete.figures.shapes import Box, Group, Line, Shape, Text
 from ppmdp_ete.figures.usage import SAMPLE_NAME_WIDTH, VISIBLE_SHARE
 from ppmdp_ete.figures.view import TreeView, Vertex, view_of
@@ -56,19 +56,18 @@ def _bar(view: TreeView, column: int, x: float, y: float, length: float, height:
         share = vertex.clone.usage[column]
         width = length * share
         if share >= VISIBLE_SHARE:
-            shapes: list[Shape] = [
-                Box(x, y - height / 2, max(width - 1, width / 2), height, clone_colour(vertex.number))
-            ]
+            shapes: list[Shape] = [Box(x, y - height / 2, max(width - 1, width / 2), height, vertex.colour)]
             if label := _label(vertex, width - 5):
                 shapes.append(Text(x + width / 2 - 0.5, y, label, SMALL, INK, "middle"))
-            pieces.append(Group(shapes, f"{vertex.tip}: {share:.1%}", {"clone": str(vertex.number)}))
+            pieces.append(
+                Group(shapes, f"{vertex.tip}: {share:.1%}", {} if view.consensus else {"clone": str(vertex.number)})
+            )
         x += width
     return pieces
 
 
 def _label(vertex: Vertex, room: float) -> str:
-    full = f"clone {vertex.number}" if vertex.kind == "cluster" else f"{vertex.number} · {vertex.name}"
-    choices = (full, str(vertex.number)) if vertex.number else (vertex.name, "N")
+    choices = [f"{vertex.clone.id} · {vertex.name}"] * (vertex.kind != "cluster") + [vertex.clone.id]
     return next((label for label in choices if text_width(label, SMALL) <= room), "")
 
 
@@ -76,7 +75,7 @@ def _legend(view: TreeView, top: float, width: float) -> Legend:
     legend = Legend(top, width)
     used = [vertex for vertex in view.vertices if max(vertex.clone.usage) >= VISIBLE_SHARE]
     for vertex in used if len(used) <= _MAX_KEYS else ():
-        x, y = legend.key(fitted(vertex.name, 150, SMALL), 21)
-        legend.shapes += clone_mark(vertex.number, x + 8, y, 8.5)
-    legend.sentence("Share of all cells in the sample. Clones are numbered as in the tree.")
+        x, y = legend.key(fitted(vertex.name, 190, SMALL), 23)
+        legend.shapes += clone_mark(vertex, x + 9, y, 9.3)
+    legend.sentence("Share of all cells in the sample.")
     return legend

@@ -56,7 +56,7 @@ def fit_of(result: Result, view: TreeView) -> Fit | None:
     vafs = view.solution.fitted_vafs()
     rows = [row for row, name in enumerate(result.observations.characters) if name in vafs]
     names = [result.observations.characters[row] for row in rows]
-    observed = _observed_vafs(result.observations)[rows]
+    observed = observed_vafs(result.observations)[rows]
     if np.isnan(observed).all():
         return None
     placements = result.placements if view.solution.rank == 1 else ()
@@ -64,7 +64,7 @@ def fit_of(result: Result, view: TreeView) -> Fit | None:
     return Fit(names, observed, np.array([vafs[name] for name in names]), np.array([name in poor for name in names]))
 
 
-def _observed_vafs(observations: Observations) -> Floats:
+def observed_vafs(observations: Observations) -> Floats:
     depth = observations.ref + observations.alt
     vafs: Floats = np.where(depth > 0, observations.alt / np.maximum(depth, 1), np.nan)
     if observations.vaf is not None:

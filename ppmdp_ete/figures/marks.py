@@ -5,10 +5,11 @@ from math import cos, pi, sin
 
 from ppmdp_ete.figures.figure import MARGIN
 from ppmdp_ete.figures.lettering import text_width, wrapped
-from ppmdp_ete.figures.palette import EDGE, EVENT_KINDS, INK, MUTED, PAPER, clone_colour, event_style
+from ppmdp_ete.figures.palette import EDGE, EVENT_KINDS, INK, MUTED, PAPER, event_style
 from ppmdp_ete.figures.shapes import Disc, Group, Line, Point, Polygon, Shape, Text
 from ppmdp_ete.figures.view import TreeView, Vertex
-from ppmdp_ete.figures.wording import FIRM_SUPPORT, WEAK_SUPPORT, reaches
+from ppmdp_ete.figures.wording import WEAK_SUPPORT, reaches
+from ppmdp_ete.results.consensus import FIRM_SUPPORT
 
 SMALL = 11
 LEGEND_LINE = 19
@@ -30,13 +31,13 @@ _SUPPORT_KEYS = {
 }
 
 
-def clone_group(vertex: Vertex, shapes: Sequence[Shape]) -> Group:
-    return Group(shapes, vertex.tip, {"clone": str(vertex.number)})
+def clone_group(view: TreeView, vertex: Vertex, shapes: Sequence[Shape]) -> Group:
+    return Group(shapes, vertex.tip, {"sources" if view.consensus else "clone": " ".join(map(str, vertex.sources))})
 
 
-def clone_mark(number: int, x: float, y: float, radius: float) -> list[Shape]:
-    label = Text(x, y, str(number) if number else "N", radius * (1.0 if number < 100 else 0.85), INK, "middle")
-    return [Disc(x, y, radius, clone_colour(number), EDGE), label]
+def clone_mark(vertex: Vertex, x: float, y: float, radius: float) -> list[Shape]:
+    size = round(radius * min(0.9, 2.7 / len(vertex.clone.id)), 1)
+    return [Disc(x, y, radius, vertex.colour, EDGE), Text(x, y, vertex.clone.id, size, INK, "middle")]
 
 
 def event_mark(kind: str, x: float, y: float, radius: float = 4.5) -> Shape:
@@ -51,7 +52,8 @@ def event_marks(vertex: Vertex) -> list[str]:
     kinds = {change.kind for change in vertex.copy_changes}
     if vertex.kind != "cluster":
         return [vertex.kind, *sorted(kinds - {vertex.kind})] if vertex.kind else []
-    return (["snv"] if vertex.mutations or not kinds else []) + sorted(kinds)
+    kinds |= {"other" for member in vertex.clone.members if member.kind == "other"}
+    return (["snv"] if vertex.clone.snvs or not kinds else []) + sorted(kinds)
 
 
 def name_colour(vertex: Vertex) -> str:

@@ -3,7 +3,7 @@
 from ppmdp_ete.figures.shapes import escaped
 from ppmdp_ete.figures.tree import draw_tree, tree_figure
 from ppmdp_ete.figures.usage import draw_usage
-from ppmdp_ete.figures.view import view_of
+from ppmdp_ete.figures.view import consensus_view, leading_view, view_of
 from ppmdp_ete.figures.wording import verdicts
 from ppmdp_ete.results.result import Result
 from ppmdp_ete.results.solution import Solution
@@ -15,12 +15,13 @@ def solution_svg(solution: Solution) -> str:
 
 
 def result_html(result: Result) -> str:
-    """The verdicts and the notes, then the best tree and its usages."""
-    view = view_of(result) if len(result) else None
+    """The verdicts and the notes, then the best tree or the consensus, and its usages."""
+    best = view_of(result) if len(result) else None
+    view = best and leading_view(best, consensus_view(result, best))
     rows = "".join(
         f'<tr><th style="text-align:left">{verdict.topic}</th>'
         f'<td style="text-align:left"><b>{escaped(verdict.answer)}</b> ({escaped(verdict.detail)})</td></tr>'
-        for verdict in verdicts(result, view.solution if view else None)
+        for verdict in verdicts(result, best.solution if best else None, view.consensus if view else None)
     )
     notes = "".join(f"<p>{escaped(note)}</p>" for note in result.notes)
     figures = (draw_tree(view), draw_usage(view)) if view else ()

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from ppmdp_ete.figures.figure import MARGIN
 from ppmdp_ete.figures.lettering import fitted, text_width
 from ppmdp_ete.figures.marks import SMALL, clone_group, clone_mark, event_mark, event_marks, name_colour
-from ppmdp_ete.figures.palette import EDGE, MUTED, PAPER, STRIPE
+from ppmdp_ete.figures.palette import DRIVER, EDGE, MUTED, PAPER, STRIPE
 from ppmdp_ete.figures.shapes import Box, Line, Shape, Text
 from ppmdp_ete.figures.view import TreeView, Vertex
 
-ROW = 26
-_RADIUS = 9
-_LANE = 20
+ROW = 27
+_RADIUS = 11
+_LANE = 22
 _MARK = 13
 _MAX_LANES = 10
 _NAME_SIZE = 12
@@ -36,10 +36,12 @@ class Outline:
     """The tree at the left of a figure. With `details`, rows have room for more than the names."""
 
     def __init__(self, view: TreeView, *, details: bool) -> None:
-        self._vertices = view.vertices
+        self._view, self._vertices = view, view.vertices
         self._x = [MARGIN + 4 + _RADIUS + _LANE * lane for lane in lanes(view.vertices)]
-        self._names = [fitted(vertex.name, 220 if details else 160, _NAME_SIZE) for vertex in view.vertices]
-        self._details = [fitted(vertex.detail, 300, SMALL) if details else "" for vertex in view.vertices]
+        self._names = [fitted(vertex.name, 220 if details else 190, _NAME_SIZE) for vertex in view.vertices]
+        self._details = [
+            fitted(vertex.driver_text or vertex.detail, 300, SMALL) if details else "" for vertex in view.vertices
+        ]
         self.right = 10 + max(
             self._detail_x(vertex) + text_width(self._details[vertex.number], SMALL) for vertex in view.vertices
         )
@@ -52,8 +54,8 @@ class Outline:
         for vertex, cells in zip(self._vertices, columns, strict=True):
             y = row_centre(top, vertex.number)
             stripe = Box(MARGIN, y - ROW / 2, right - MARGIN, ROW, STRIPE if vertex.number % 2 else PAPER)
-            mark = clone_mark(vertex.number, self._x[vertex.number], y, _RADIUS)
-            rows.append(clone_group(vertex, [stripe, *mark, *self._label(vertex, y), *cells]))
+            mark = clone_mark(vertex, self._x[vertex.number], y, _RADIUS)
+            rows.append(clone_group(self._view, vertex, [stripe, *mark, *self._label(vertex, y), *cells]))
             tree.extend(self._edges(vertex, top))
         return rows + tree
 
@@ -68,7 +70,7 @@ class Outline:
         shapes = [event_mark(kind, left + _MARK * place, y) for place, kind in enumerate(event_marks(vertex))]
         shapes.append(Text(self._name_x(vertex), y, self._names[vertex.number], _NAME_SIZE, name_colour(vertex)))
         if detail := self._details[vertex.number]:
-            shapes.append(Text(self._detail_x(vertex), y, detail, SMALL, MUTED))
+            shapes.append(Text(self._detail_x(vertex), y, detail, SMALL, DRIVER if vertex.driver_text else MUTED))
         return shapes
 
     def _edges(self, vertex: Vertex, top: float) -> list[Shape]:

@@ -9,6 +9,7 @@ RULE = "#d9dee5"
 STRIPE = "#f5f7f9"
 PAPER = "#ffffff"
 ALERT = "#b45309"
+DRIVER = "#8a1c7c"
 
 
 @dataclass(frozen=True)
@@ -69,3 +70,8 @@ def heat_colour(share: float) -> str:
 def heat_text_colour(share: float) -> str:
     """The colour of text that reads on `heat_colour(share)`."""
     return PAPER if share > 0.33 else INK
+
+
+def darkened(colour: str) -> str:
+    """A clone's colour, made strong enough for small dots."""
+    return "#" + "".join(f"{round(255 * (int(colour[at : at + 2], 16) / 255) ** 1.9):02x}" for at in (1, 3, 5))

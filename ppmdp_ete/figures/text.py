@@ -5,25 +5,30 @@ from collections.abc import Iterator
 from ppmdp_ete.figures.lettering import printable, shortened
 from ppmdp_ete.figures.marks import event_marks
 from ppmdp_ete.figures.palette import event_style
-from ppmdp_ete.figures.view import TreeView, Vertex, view_of
+from ppmdp_ete.figures.view import TreeView, Vertex, consensus_view, leading_view, view_of
 from ppmdp_ete.figures.wording import percent, verdicts
 from ppmdp_ete.reading.account import counted, listed
 from ppmdp_ete.results.result import Result
 
 _MAX_ROWS = 30
 _CAPTION = 58
+_CAPTION_WITH_DRIVERS = 84
 _NAME = 26
 
 
 def closing_lines(result: Result) -> list[str]:
-    """The size of the best tree, what is proven and counted, the tree itself and the notes."""
-    view = view_of(result) if len(result) else None
-    answers = verdicts(result, view.solution if view else None)
+    """The size of the best tree, what is proven and counted, that tree or the consensus, and the notes."""
+    best = view_of(result) if len(result) else None
+    view = best and leading_view(best, consensus_view(result, best))
+    answers = verdicts(result, best.solution if best else None, view.consensus if view else None)
     lines = [f"{verdict.topic}: {verdict.answer} ({verdict.detail})" for verdict in answers]
     if left_out := [shortened(reason.character, _NAME) for reason in result.left_out]:
         lines.append(f"Left out: {listed(left_out, 4)}; the report says why")
     if view is not None:
         lines += ["", *text_tree(view), f"Support is the {view.support_meaning}."]
+        if not view.are_drivers_listed and any(vertex.driver_text for vertex in view.vertices):
+            lines.append("The genes named are those with the highest annotated impact. --drivers names your own.")
+        lines += ["This is the consensus. The report also has the best tree, event by event."] * bool(view.consensus)
     if result.notes:
         lines += ["", *(f"Note: {note}" for note in result.notes)]
     return [printable(line) for line in lines]
@@ -78,7 +83,8 @@ def _row(view: TreeView, indent: str, run: list[Vertex]) -> tuple[str, str, str]
 
 def _caption(vertex: Vertex) -> str:
     symbols = "".join(event_style(kind).symbol for kind in event_marks(vertex))
-    return f"{vertex.clone.id} {symbols} {shortened(vertex.caption, _CAPTION)}" if symbols else vertex.name
+    limit = _CAPTION_WITH_DRIVERS if vertex.drivers else _CAPTION
+    return f"{vertex.clone.id} {symbols} {shortened(vertex.caption, limit)}" if symbols else vertex.name
 
 
 def _largest_share(view: TreeView, vertex: Vertex) -> str:

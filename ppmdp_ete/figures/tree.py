@@ -21,14 +21,15 @@ _RIVAL_COLUMN = 240
 _LEAST_RIVAL = 0.01
 
 
-def tree_figure(source: Result | Solution, *, rank: int = 1) -> Figure:
+def tree_figure(source: Result | Solution, *, rank: int = 1, consensus: bool = False) -> Figure:
     """A tree with its events and edge support. One too large to branch across a page gets a row for each clone.
 
     Args:
         source: A result, or one solution. Only a result knows gene names, and whether support is estimated.
         rank: Which tree of a result to draw; 1 is the best.
+        consensus: Draw the consensus of a result in its place.
     """
-    return draw_tree(view_of(source, rank))
+    return draw_tree(view_of(source, rank, consensus=consensus))
 
 
 def draw_tree(view: TreeView) -> Figure:
@@ -64,7 +65,7 @@ def _rival(view: TreeView, vertex: Vertex, x: float, y: float) -> list[Shape]:
     parent = view.vertex_of.get(edge.parent)
     name = parent.name if parent else view.event_name(edge.parent)
     return [
-        *(clone_mark(parent.number, x + 8, y, 8) if parent else ()),
+        *(clone_mark(parent, x + 8, y, 10) if parent else ()),
         Text(x + 22, y, fitted(name, _RIVAL_COLUMN - 90, SMALL), SMALL, MUTED),
         Text(x + _RIVAL_COLUMN - 28, y, percent(judged_support(edge)), SMALL, MUTED, "end"),
     ]
@@ -84,8 +85,12 @@ def _support_bar(view: TreeView, vertex: Vertex, x: float, y: float) -> list[Sha
 def _with_legend(view: TreeView, shapes: list[Shape], width: float, top: float, *, dashes: bool) -> Figure:
     legend = Legend(top, width)
     legend.events(view)
-    if dashes:
+    if dashes and not view.consensus:
         legend.new_line()
         legend.edges()
+    if any(vertex.driver_text for vertex in view.vertices):
+        kind = "the listed drivers" if view.are_drivers_listed else "the variants annotated with the highest impact"
+        is_doubtful = any(name.endswith("?") for vertex in view.vertices for name in vertex.drivers)
+        legend.sentence(f"Names in purple are {kind}." + " One with ? more likely lies elsewhere." * is_doubtful)
     legend.sentence(f"Support is the {view.support_meaning}.")
     return Figure(f"Events and edge support in {view.title}", width, legend.bottom + MARGIN, shapes + legend.shapes)

@@ -37,7 +37,7 @@ def draw_usage(view: TreeView, *, cumulative: bool = False) -> Figure:
     wanted = min(max(_PLAIN_CELL, *(text_width(sample, SMALL) + 10 for sample in samples)), _WIDEST_CELL)
     cell = int(min(max(_GRID_WIDTH / len(samples), _NARROWEST_CELL), wanted))
     left, right = outline.right, outline.right + cell * len(samples)
-    header, top = _header(samples, left, cell)
+    header, top = sample_header(samples, left, cell)
     rows = [
         _cells(view, vertex, left, row_centre(top, vertex.number), cell, cumulative=cumulative)
         for vertex in view.vertices
@@ -51,7 +51,7 @@ def draw_usage(view: TreeView, *, cumulative: bool = False) -> Figure:
     return Figure(f"Clones of {view.title} in each sample", width, legend.bottom + MARGIN, shapes)
 
 
-def _header(samples: Sequence[str], left: float, cell: float) -> tuple[list[Shape], float]:
+def sample_header(samples: Sequence[str], left: float, cell: float) -> tuple[list[Shape], float]:
     """The names of the samples, upright where they fit, and the height that they take."""
     size = min(SMALL, cell - 1.5)
     names = [fitted(sample, SAMPLE_NAME_WIDTH, size) for sample in samples]

@@ -1,21 +1,25 @@
 """A tree prepared for display: its clones numbered, named for people, and with the support of their edges."""
 
 import re
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from ppmdp_ete.figures.palette import event_style
-from ppmdp_ete.figures.wording import FIRM_SUPPORT, percent, reaches
+from ppmdp_ete.figures.palette import clone_colour, event_style
+from ppmdp_ete.figures.wording import WEAK_SUPPORT, percent, reaches
 from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.model.problem import Event
 from ppmdp_ete.model.space import CountKind
 from ppmdp_ete.reading.account import counted, listed
+from ppmdp_ete.results.consensus import FIRM_SUPPORT, Consensus
+from ppmdp_ete.results.copy_profiles import CopyProfiles
 from ppmdp_ete.results.result import Result
 from ppmdp_ete.results.solution import Clone, EdgeSupport, Solution
 
 _LETTERS_IN_A_CAPTION = 42
+_DRIVERS_IN_A_CAPTION = 5
+_CLONE_ID = re.compile(r"n\d+")
 _REGION = re.compile(r"(?:chr)?(\d{1,2}|[XY]):(\d{1,10})-(\d{1,10})( .+)")
 
 
@@ -25,7 +29,7 @@ class Vertex:
 
     Attributes:
         clone: The clone itself.
-        number: Its position in preorder, which is the number in its id.
+        number: Its position in preorder, which is the number in its id unless the tree is a consensus.
         parent: The number of its parent; None for the root.
         children: The numbers of its children.
         name: Its gene if that is known, or else the label of its event.
@@ -33,6 +37,9 @@ class Vertex:
         mutations: The characters that first change here.
         copy_changes: The copy-number events on its edge, other than its own event.
         support: That by which the edge from its parent is judged.
+        drivers: The names of the drivers on that edge.
+        sources: The numbers of the clones that it stands for: in a consensus those of the best tree, else its own.
+        colour: That of its marks.
     """
 
     clone: Clone
@@ -44,6 +51,13 @@ class Vertex:
     mutations: tuple[str, ...]
     copy_changes: tuple[Event, ...]
     support: float
+    drivers: tuple[str, ...]
+    sources: tuple[int, ...]
+    colour: str
+
+    @property
+    def driver_text(self) -> str:
+        return listed([name for name in self.drivers if name != self.name], _DRIVERS_IN_A_CAPTION)
 
     @property
     def kind(self) -> str:
@@ -55,13 +69,14 @@ class Vertex:
 
     @property
     def caption(self) -> str:
-        return f"{self.name} ({self.detail})" if self.detail else self.name
+        detail = listed([name for name in self.drivers if name != self.name], 3) or self.detail
+        return f"{self.name} ({detail})" if detail else self.name
 
     @property
     def tip(self) -> str:
         if self.parent is None:
             return "Normal cells"
-        return f"Clone {self.number}: {self.caption}, {event_style(self.kind).name}"
+        return f"Clone {self.clone.id}: {self.caption}, {event_style(self.kind).name}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +89,14 @@ class TreeView:
     edges_into: Mapping[Event | None, Sequence[EdgeSupport]] = field(default_factory=dict)
     all_trees_scored: bool = True
     is_withheld: bool = False
+    drivers: Mapping[Event | None, Sequence[str]] = field(default_factory=dict)
+    are_drivers_listed: bool = True
+    best: Solution | None = None
+    profiles_of: Callable[[Solution], CopyProfiles] | None = None
+
+    @property
+    def consensus(self) -> Consensus | None:
+        return self.solution if isinstance(self.solution, Consensus) else None
 
     @cached_property
     def vertices(self) -> tuple[Vertex, ...]:
@@ -87,12 +110,27 @@ class TreeView:
         for number, clone in enumerate(clones):
             mutations = _first_changes(clone, seen)
             copy_changes = tuple(member for member in clone.members if member.shared and member != clone.event)
-            name, detail = self._naming(clone.event, mutations, copy_changes)
+            ids = self.consensus.merged[clone.id] if self.consensus else (clone.id,)
+            name, detail = self._naming(clone, mutations, copy_changes, sum(self._cna_counts[one] for one in ids))
+            sources = tuple(int(one[1:]) for one in ids) if self.consensus else (number,)
+            events = [self.best.clones[one].event for one in sources] if self.consensus and self.best else [clone.event]
+            drivers = tuple(dict.fromkeys(driver for event in events for driver in self.drivers.get(event, ())))
             parent = None if clone.parent is None else numbers[clone.parent]
             below = tuple(children.get(clone.id, ()))
             support = 0.0 if self.is_withheld else judged_support(clone)
-            vertices.append(Vertex(clone, number, parent, below, name, detail, mutations, copy_changes, support))
+            # A few clones out of a long chain of events would often get the same colour twice.
+            colour = clone_colour(sources[0] if self.best and self.best.is_clustered else number)
+            contents = name, detail, mutations, copy_changes, support, drivers, sources, colour
+            vertices.append(Vertex(clone, number, parent, below, *contents))
         return tuple(vertices)
+
+    @cached_property
+    def _cna_counts(self) -> Counter[str]:
+        """By clone id. With the places of the segments at hand, neighbours that change alike count once."""
+        tree = self.best if self.consensus else self.solution
+        if tree is None or self.profiles_of is None or not any(clone.members for clone in self.solution.clones):
+            return Counter()
+        return Counter(change.clone for change in self.profiles_of(tree).changes if change.segments)
 
     @cached_property
     def founder(self) -> Vertex:
@@ -116,11 +154,18 @@ class TreeView:
     @property
     def title(self) -> str:
         rank = self.solution.rank
+        if self.consensus:
+            return "the consensus tree"
         return "a tree" if rank is None else "the best tree" if rank == 1 else f"tree {rank}"
 
     @property
     def support_meaning(self) -> str:
         """What the percentages on the edges are."""
+        if self.consensus:
+            trees = "the trees found before the search stopped" if self.consensus.basis == "partial" else "all trees"
+            share = "share" if self.consensus.basis in ("exact", "partial") else "estimated share"
+            weighted = ", weighted by likelihood" if self.is_weighted else ""
+            return f"{share} of {trees} in which the clone descends from an event of its parent{weighted}"
         if self.is_withheld:
             return "share of trees with this edge, and is withheld (?) as the run stopped too early"
         if any(vertex.kind == "cluster" for vertex in self.vertices) and self.is_weighted:
@@ -139,21 +184,28 @@ class TreeView:
             return _in_megabases(event.label)
         return self.genes.get(event.owner, event.label) if event.kind == "snv" else event.label
 
-    def _naming(self, event: Event | None, mutations: tuple[str, ...], changes: tuple[Event, ...]) -> tuple[str, str]:
-        name = self.event_name(event)
+    def _naming(
+        self, clone: Clone, mutations: tuple[str, ...], changes: tuple[Event, ...], cnas: int
+    ) -> tuple[str, str]:
+        name = self.event_name(event := clone.event)
         if event is None:
             return name, ""
         if event.kind != "cluster":
             also = [f"with {listed(map(self.event_name, changes), 2)}"] * bool(changes)
             return name, " ".join([event.label] * (name != event.label and not event.shared) + also)
-        contents = [counted(len(mutations), "SNV")] if mutations or not changes else []
-        doublings = sum(change.kind == "doubling" for change in changes)
-        contents += ["WGD"] * doublings + [counted(len(changes) - doublings, "CNA")] * (len(changes) > doublings)
+        kinds = Counter(member.kind for member in clone.members)
+        cnas = cnas or len(changes) - kinds["doubling"]
+        counts = {"SNV": kinds["snv"], "CNA": cnas, "other change": kinds["other"]}
+        contents = [counted(count, noun) for noun, count in counts.items() if count] + ["WGD"] * kinds["doubling"]
         # A few genes picked from hundreds would pass for the important ones.
         named = ", ".join(
             [*dict.fromkeys(self.genes.get(snv, snv) for snv in mutations), *map(self.event_name, changes)]
         )
-        return " + ".join(contents), f"{name}: {named}" if 0 < len(named) <= _LETTERS_IN_A_CAPTION else name
+        source = (
+            "" if name == clone.id else f"{name} of the best tree" if _CLONE_ID.fullmatch(name) else f"cluster {name}"
+        )
+        detail = [source, named if len(named) <= _LETTERS_IN_A_CAPTION else ""]
+        return " + ".join(contents) or "0 SNVs", ": ".join(filter(None, detail))
 
 
 def _in_megabases(label: str) -> str:
@@ -183,19 +235,45 @@ def _first_changes(clone: Clone, seen: set[str]) -> tuple[str, ...]:
     return names
 
 
-def view_of(source: Result | Solution, rank: int = 1) -> TreeView:
-    """A solution as it is, or the tree of a result that has the given rank."""
+def view_of(source: Result | Solution, rank: int = 1, *, consensus: bool = False) -> TreeView:
+    """A solution as it is; or of a result, the tree with the given rank or the consensus."""
     if isinstance(source, Solution):
         return TreeView(source, {})
     if not len(source):
         raise InputError("the result has no tree to draw", remedy="Its report says what did not fit")
     if not 1 <= rank <= len(source):
         raise InputError(f"there is no tree of rank {rank}", remedy=f"Give a rank from 1 to {len(source):,}")
-    return TreeView(
-        source[rank - 1],
+    best, drivers = source[0], defaultdict(list)
+    events: dict[str | None, Event | None] = {clone.id: clone.event for clone in best.clones}
+    for driver in source.drivers():
+        if driver.clone:
+            is_doubtful = driver.probability is not None and driver.probability < WEAK_SUPPORT
+            drivers[events[driver.clone]].append(driver.name + "?" * is_doubtful)
+    view = TreeView(
+        best if rank == 1 else source[rank - 1],
         source.observations.genes_by_character(),
         source.count_kind,
         _edges_by_child(source),
         source.support_kind in (None, "exact"),
         source.support_kind == "withheld",
+        drivers,
+        bool(source.observations.drivers),
+        best,
+        source.copy_profiles,
     )
+    return replace(view, solution=source.consensus(), edges_into={}) if consensus else view
+
+
+def consensus_view(result: Result, best: TreeView) -> TreeView | None:
+    """None if the consensus is the best tree itself, or is empty, or there is no support to build it from."""
+    try:
+        consensus = result.consensus()
+    except InputError:
+        return None
+    edges = [{(clone.parent, clone.id) for clone in tree.clones} for tree in (consensus, best.solution)]
+    return None if edges[0] == edges[1] or len(edges[0]) == 1 else replace(best, solution=consensus, edges_into={})
+
+
+def leading_view(best: TreeView, consensus: TreeView | None) -> TreeView:
+    """The tree to show first. One on single events is mostly chains in open order, so its consensus goes first."""
+    return best if consensus is None or best.solution.is_clustered else consensus

@@ -1,15 +1,23 @@
 """Numbers and verdicts in words, the same on the terminal, in a notebook and in the report."""
 
+from collections.abc import Mapping
 from decimal import ROUND_DOWN, ROUND_HALF_EVEN, Context
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ppmdp_ete.reading.account import counted
+from ppmdp_ete.results.consensus import Consensus
 from ppmdp_ete.results.result import Result
 from ppmdp_ete.results.solution import Solution
 
-FIRM_SUPPORT = 0.9
 WEAK_SUPPORT = 0.5
 _MOST = 0.9
+_SUPPORT = {
+    "exact": "from a complete list of trees",
+    "sampled": "an estimate from a sample of the trees",
+    "unconverged": "the chains that estimate it disagree",
+    "withheld": "the run stopped too early to tell",
+    "partial": "from the trees found, which are no fair sample",
+}
 
 
 class Verdict(NamedTuple):
@@ -46,26 +54,47 @@ def character_noun(result: Result) -> str:
     return "SNV" if has_vafs and not observations.measurements else "character"
 
 
-def size_verdict(result: Result, best: Solution | None) -> Verdict:
+def size_verdict(result: Result, best: Solution | None, *, is_merged: bool) -> Verdict:
     total = len(result.observations.characters)
     data = f"{counted(total, character_noun(result))} in {counted(len(result.samples), 'sample')}"
     if best is None:
         return Verdict("Best tree", "none", f"no tree was found for the {data}", False)
     held = len(best.characters)
     share = f"holds {held:,} of {data}" if held < total else f"holds the {data}"
-    clones = counted(len(best.clones) - 1, "clone")
+    clones = counted(len(best.clones) - 1, "event" if is_merged else "clone")
     return Verdict("Best tree", clones, share, held >= _MOST * total)
 
 
-def _is_clustered(solution: Solution) -> bool:
-    return any(clone.event is not None and clone.event.kind == "cluster" for clone in solution.clones)
+def consensus_verdict(consensus: Consensus) -> Verdict:
+    omitted = f"; {counted(len(consensus.left_out), 'event')} that many trees lack left out" * bool(consensus.left_out)
+    detail = f"events whose order is open share a clone{omitted}"
+    return Verdict("Consensus", counted(len(consensus.clones) - 1, "clone"), detail, consensus.basis != "partial")
 
 
-def proof_verdict(result: Result, best: Solution | None) -> Verdict:
+def largest_verdict(result: Result) -> Verdict:
     if result.largest_proven:
-        scope = " on these clusters" if best is not None and _is_clustered(best) else ""
-        return Verdict("Largest size", "proven", f"no tree{scope} can hold more", True)
+        return Verdict("Largest size", "proven", "no tree can hold more", True)
     return Verdict("Largest size", "not proven", "a larger tree may exist", False)
+
+
+def likeliest_verdict(summary: Mapping[str, Any]) -> Verdict | None:
+    if "likeliest_proven" not in summary:
+        return None
+    topic, gap, rank = "Likeliest tree", summary["likelihood_gap"], summary["likeliest_rank"]
+    if not summary["likeliest_proven"]:
+        detail = f"another could fit better by up to {gap:.3g} log-likelihood units" if gap else "a likelier may exist"
+        return Verdict(topic, "not proven", detail, False)
+    if gap is None:
+        return Verdict(topic, "proven", "every tree was scored", True)
+    tree = "the best tree" if rank == 1 else f"tree {rank}" if rank else "one that was not kept"
+    return Verdict(topic, "proven", f"none fits these clones' prevalences better than {tree}", True)
+
+
+def support_verdict(result: Result, consensus: Consensus | None) -> Verdict:
+    kind = result.support_kind or {"exact": "exact", "estimate": "sampled"}.get(result.count_kind, "partial")
+    if kind == "exact" and consensus is not None and consensus.basis == "estimate":
+        return Verdict("Support", "sampled", "estimated for the consensus, and exact for the best tree's edges", False)
+    return Verdict("Support", kind, _SUPPORT[kind], kind == "exact")
 
 
 def count_verdict(result: Result) -> Verdict:
@@ -88,10 +117,24 @@ def placement_verdict(result: Result) -> Verdict | None:
     good = sum(placement.good_fit for placement in placements)
     unplaced = sum(placement.clone is None for placement in placements)
     detail = f"{len(placements) - good - unplaced:,} fit poorly, {unplaced:,} not placed"
-    return Verdict("SNVs that fit well", f"{good:,} of {len(placements):,}", detail, good >= _MOST * len(placements))
+    noun = character_noun(result)
+    return Verdict(
+        f"{noun[0].upper()}{noun[1:]}s that fit well",
+        f"{good:,} of {len(placements):,}",
+        detail,
+        good >= _MOST * len(placements),
+    )
 
 
-def verdicts(result: Result, best: Solution | None) -> list[Verdict]:
-    """What a reader must know before looking at the best tree."""
-    found = [size_verdict(result, best), placement_verdict(result), proof_verdict(result, best), count_verdict(result)]
+def verdicts(result: Result, best: Solution | None, consensus: Consensus | None = None) -> list[Verdict]:
+    """What a reader must know before looking at the best tree, or at the consensus if that is shown first."""
+    found = [
+        consensus_verdict(consensus) if consensus else None,
+        size_verdict(result, best, is_merged=consensus is not None),
+        placement_verdict(result),
+        None if best and best.is_clustered else largest_verdict(result),
+        likeliest_verdict(result.summary()) if best else None,
+        support_verdict(result, consensus) if best else None,
+        count_verdict(result),
+    ]
     return [verdict for verdict in found if verdict is not None]

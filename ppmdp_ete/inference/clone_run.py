@@ -89,7 +89,9 @@ def run_on_clones(data: Data, names: list[str], runtime: Runtime) -> CloneRun:
     if runtime.stopped:
         checkpoint.suspend()
     checkpoint.finish()
-    names = names or [f"C{number}" for number in range(1, int((~is_bare).sum()))]
+    # A clone that the user did not name goes by its id in the best tree, so that it has one name there.
+    ids = {event: f"n{place}" for place, event in enumerate(_as_trees(ranked.posterior.trees[:1])[0].preorder())}
+    names = names or [ids[event] for event in range(int((~is_bare).sum()) - 1)]
     free = (name for number in range(1, 2 * len(order)) if (name := f"CN{number}") not in names)
     return _counted(
         ranked, [*names, *(next(free) for _ in order[len(names) + 1 :])], len(names), certainty[order], runtime

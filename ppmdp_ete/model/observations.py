@@ -101,6 +101,8 @@ class Observations:
         indels: The variants that are only placed on the finished tree, if there are any.
         impacts: For each character HIGH, MODERATE, LOW, MODIFIER or ""; empty if the input has no annotation.
         protein_changes: For each character a change such as `p.R175H`, or ""; empty if the input names none.
+        drivers: The genes, variants and regions that the user listed as drivers, each with its label or "".
+        time_ordered: The samples were taken one after another, in this order.
 
     Raises:
         InputError: A field has the wrong shape, or a value that cannot be. It is a `ValueError` too.
@@ -125,6 +127,8 @@ class Observations:
     indels: Indels | None = None
     impacts: tuple[str, ...] = ()
     protein_changes: tuple[str, ...] = ()
+    drivers: Mapping[str, str] = field(default_factory=dict)
+    time_ordered: bool = False
 
     def __post_init__(self) -> None:
         check_observations(self)

@@ -23,7 +23,7 @@ class Options:
         clustering: Cluster SNVs `always`, `never`, or if clusters are given or the SNVs are over 12 (`auto`).
         maximal: Report every solution to which no character can be added, not only the largest.
         single_founder: The root has exactly one child. None favours that among clusters, and False does not.
-        require: Characters that every solution must hold.
+        require: Characters that every solution must hold. A gene stands for all its SNVs.
         keep: The most trees to store.
         count: Count `exact`ly, `estimate`, or estimate only when counting would pass the budget (`auto`).
         max_steps: The budget of each stage of the search, in search steps.

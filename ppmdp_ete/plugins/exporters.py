@@ -26,6 +26,7 @@ class Exporter:
         max_trees: The most that a file can hold: 1 for a picture of a tree, 0 for a summary of the whole space.
         write_batches: If given, it is called in place of `write`, with the same trees as `TreeBatch`es. This is for
             formats that must write millions of trees, and it must give the same file.
+        tabular: The file is tab-separated text under a header, which `Result.table` can give as a DataFrame.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Exporter:
     default_trees: int | None = None
     max_trees: int | None = None
     write_batches: Callable[[Result, Iterable[TreeBatch]], Iterable[str] | Iterable[bytes]] | None = None
+    tabular: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name or not callable(self.write):

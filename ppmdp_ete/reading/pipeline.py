@@ -16,6 +16,7 @@ from ppmdp_ete.reading.choices import Choices, Columns, columns_by_role
 from ppmdp_ete.reading.clusters_file import apply_clusters
 from ppmdp_ete.reading.copy_numbers import CopyNumbers, SampleCalls
 from ppmdp_ete.reading.detection import assign_readers, run_reader, with_its_table
+from ppmdp_ete.reading.drivers_file import with_drivers
 from ppmdp_ete.reading.finishing import nothing_left, observations_of
 from ppmdp_ete.reading.input_file import InputFile
 from ppmdp_ete.reading.karyotype import Karyotype
@@ -38,6 +39,8 @@ def read(
     copy_number: Files = (),
     segments: File | None = None,
     clusters: File | None = None,
+    drivers: File | None = None,
+    time_ordered: bool = False,
     purity: Purity | None = None,
     format: Names | None = None,
     columns: Columns = (),
@@ -64,6 +67,8 @@ def read(
         copy_number: Copy-number files, named likewise. They replace any copy numbers in the variant files.
         segments: A SPRUCE segments file, which says which characters share their copy-number events.
         clusters: Clusters from PyClone, PyClone-VI, PhyClone or Pairtree.
+        drivers: A list of genes, variants or regions that label the tree.
+        time_ordered: The samples were taken one after another, in their order, so the report gets a fish plot.
         purity: One number, one for each sample in order, a mapping by sample, or files.
         format: The name of a reader, or one of each kind, to use in place of detection.
         columns: What the columns of a table or the keys of a VCF hold, as `{"ref": "NR"}` or `"ref=NR,alt=NV"`.
@@ -108,7 +113,10 @@ def read(
         apply_clusters(clusters_file, merged)
     calls = match_calls(copy_numbers, chosen, notes) if copy_numbers else []
     estimates = {} if purity is None else given_purities(purity, chosen, opener)
-    return _joined(merged, calls, estimates, proportion_error, opener)
+    observations = _joined(merged, calls, estimates, proportion_error, opener)
+    if drivers is not None:
+        observations = replace(with_drivers(opener.one(drivers), observations), account=notes.account())
+    return replace(observations, time_ordered=True) if time_ordered else observations
 
 
 def find_patients(*inputs: Files, **options: Any) -> Patients:

@@ -45,7 +45,9 @@ def character_columns(result: Result, best: TreeView | None, genes: Mapping[str,
         "probability": [_probability(placed.get(name)) for name in names],
         "gene": _coded([genes.get(name, "") for name in names]),
         "segment": _coded(["" if segment == name else segment for name, segment in zip(names, segments, strict=True)]),
-        "cluster": _coded([(placed[name].cluster or "") if name in placed else "" for name in names]),
+        "cluster": _coded(
+            [(placed[name].cluster or "") if name in placed and observations.clusters else "" for name in names]
+        ),
         "history": _coded([histories[tree] if (tree := trees.get(name)) else "" for name in names]),
         "problem": _coded([remarks.get(name, "") for name in names]),
     }
@@ -86,9 +88,13 @@ def _problems(result: Result) -> dict[str, _Problem]:
     for placement in result.placements:
         earlier = problems.get(placement.character)
         if not placement.good_fit:
-            fate = "not placed" if placement.clone is None else "placed with a poor fit"
+            fate = (
+                "placed with a poor fit" if placement.clone else "in no clone" if placement.category else "not placed"
+            )
             reasons = dict.fromkeys([placement.reason, *([earlier.reason] if earlier else [])])
-            problems[placement.character] = _Problem(fate, _cause(placement.reason), "; ".join(reasons))
+            problems[placement.character] = _Problem(
+                fate, placement.category or _cause(placement.reason), "; ".join(reasons)
+            )
         elif earlier:
             problems[placement.character] = earlier._replace(fate="left out of the search, then placed with a good fit")
     return problems

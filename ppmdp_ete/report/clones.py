@@ -28,18 +28,21 @@ def _contents(view: TreeView, vertex: Vertex) -> list[tuple[str, str]]:
     event = vertex.clone.event
     if event is None:
         return [("Event", "none: these are the normal cells")]
-    kind = f"{event_style(event.kind).name}: {event.label}"
+    drivers = ("Drivers" if view.are_drivers_listed else "Highest impact", tokens(vertex.drivers, _NAMES))
     if event.kind == "cluster":
-        names = sorted({view.genes.get(name, name) for name in vertex.mutations})
+        names = sorted({view.genes.get(name, name) for name in vertex.clone.snvs})
+        others = [member.label for member in vertex.clone.members if member.kind == "other"]
         changes = [f"{event_style(change.kind).symbol} {view.event_name(change)}" for change in vertex.copy_changes]
         return [
-            ("Event", kind),
+            drivers,
+            ("Cluster", "" if event.label == vertex.clone.id else event.label),
             ("SNVs, by gene" if view.genes else "SNVs", tokens(names, _NAMES)),
-            ("Copy number (major|minor)", tokens(changes, _NAMES)),
+            ("Segments changed (major|minor)", tokens(changes, _NAMES)),
+            ("Other changes", tokens(others, _NAMES)),
         ]
     states = [f"{view.genes.get(name, name)} {state_label(state)}" for name, state in vertex.clone.pairs]
     term = "New state" if isinstance(event.state, str) else "Copies (major, minor, mutated)"
-    return [("Event", kind), (term, listed(states, _FEW_NAMES))]
+    return [("Event", f"{event_style(event.kind).name}: {event.label}"), drivers, (term, listed(states, _FEW_NAMES))]
 
 
 def _position(view: TreeView, edges: Edges, vertex: Vertex) -> list[tuple[str, str]]:

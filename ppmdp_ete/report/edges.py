@@ -13,7 +13,7 @@ _ABSENT = "Those trees leave the character out, or give it another history"
 
 
 def clone_name(vertex: Vertex) -> Html:
-    return tag("span", badge(vertex.number), vertex.name, class_="clone", title=vertex.tip)
+    return tag("span", badge(vertex), vertex.name, class_="clone", title=vertex.tip)
 
 
 def _share(edges: list[EdgeSupport]) -> str:

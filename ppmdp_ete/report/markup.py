@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from ppmdp_ete.figures.palette import clone_colour
 from ppmdp_ete.figures.shapes import escaped
+from ppmdp_ete.figures.view import Vertex
 
 
 class Html(str):
@@ -48,6 +48,6 @@ def tokens(items: Sequence[str], limit: int) -> Html:
     return tag("div", *(tag("span", item) for item in items[:limit]), *more, class_="tokens") if items else Html()
 
 
-def badge(number: int) -> Html:
-    """A clone's number in its colour, as in the figures."""
-    return tag("span", str(number) if number else "N", class_="badge", style=f"background:{clone_colour(number)}")
+def badge(vertex: Vertex) -> Html:
+    """A clone's name in its colour, as in the figures."""
+    return tag("span", vertex.clone.id, class_="badge", style=f"background:{vertex.colour}")

@@ -11,14 +11,16 @@ from string import Template
 from typing import Any
 
 from ppmdp_ete.figures import palette
-from ppmdp_ete.figures.fit import draw_fit, fit_of
-from ppmdp_ete.figures.view import TreeView, view_of
-from ppmdp_ete.figures.wording import FIRM_SUPPORT, Verdict, character_noun, verdicts
+from ppmdp_ete.figures.view import TreeView, consensus_view, leading_view, view_of
+from ppmdp_ete.figures.wording import Verdict, character_noun, verdicts
 from ppmdp_ete.reading.account import listed
+from ppmdp_ete.report import answers
 from ppmdp_ete.report.characters import character_columns, left_out_groups
+from ppmdp_ete.report.findings import findings
 from ppmdp_ete.report.markup import Html, bullets, join, tag
 from ppmdp_ete.report.provenance import input_facts, parameter_facts
 from ppmdp_ete.report.slides import finder, packed_slides, slots
+from ppmdp_ete.results.consensus import FIRM_SUPPORT
 from ppmdp_ete.results.result import Result
 
 _COLOURS = {
@@ -27,6 +29,7 @@ _COLOURS = {
     "rule": palette.RULE,
     "stripe": palette.STRIPE,
     "alert": palette.ALERT,
+    "driver": palette.DRIVER,
 }
 
 
@@ -34,7 +37,13 @@ def render_report(result: Result) -> str:
     """The text of `report.html`. The best tree is in the page itself, and so shows even where scripts do not run."""
     best, genes = view_of(result) if len(result) else None, result.observations.genes_by_character()
     noun, script, summary = character_noun(result), _asset("report.js"), result.summary()
-    sections, slides = _trees(result, best) if best else (Html(), {})
+    consensus = best and consensus_view(result, best)
+    lead = best and leading_view(best, consensus)
+    sections, slides = _trees(result, best, consensus) if best else (Html(), {})
+    cards = [
+        *verdicts(result, best.solution if best else None, lead.consensus if lead else None),
+        *_edge_verdict(best if lead is best else None),
+    ]
     data = {
         "noun": noun,
         "kept": len(result),
@@ -51,7 +60,8 @@ def render_report(result: Result) -> str:
             "script_hash": base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
             # No "<" is left, so no label can close the element that holds the data.
             "data": Html(json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")),
-            "verdicts": join(map(_card, [*verdicts(result, best.solution if best else None), *_edge_verdict(best)])),
+            "verdicts": join(map(_card, cards)),
+            "findings": " ".join(findings(result, lead)) if lead else "",
             "notes": bullets(result.notes),
             "trees": sections,
             "left_out": left_out_groups(result, genes),
@@ -63,17 +73,21 @@ def render_report(result: Result) -> str:
     )
 
 
-def _trees(result: Result, best: TreeView) -> tuple[Html, dict[str, Any]]:
+def _trees(result: Result, best: TreeView, consensus: TreeView | None) -> tuple[Html, dict[str, Any]]:
     """The sections on the best tree, and the script's data on it and on those that follow."""
-    fit = fit_of(result, best)
+    lead = leading_view(best, consensus)
     errors = " After ± stands the standard error, in percentage points." if result.count_kind == "estimate" else ""
-    values = {
-        **slots(best, best),
-        "support_meaning": f"Support is the {best.support_meaning}.{errors}",
-        "fit": _fill("fit.html", {"figure": Html(draw_fit(best, fit).to_svg())}) if fit else "",
-    }
+    values = {**slots(best, best), "support_meaning": f"Support is the {best.support_meaning}.{errors}"}
+    tree, details = _fill("tree.html", values), _fill("samples.html", values)
+    merged, genome = answers.consensus_section(consensus, with_samples=lead is consensus), answers.genome(result, best)
+    biology = [answers.drivers(result, lead), *answers.cell_fractions(result, lead), answers.fish(result, lead)]
+    if lead is best:
+        sections = [tree, biology[0], genome, *biology[1:], details, merged]
+    else:
+        summary = tag("summary", "The best tree, event by event, with its samples and the support of its edges")
+        sections = [merged, tag("details", summary, tree, genome, details, id="full"), *biology]
     data = {"best": finder(result, best, best), "slides": packed_slides(result, best)}
-    return _fill("trees.html", values), data
+    return join([*sections, answers.fit(result, best)]), data
 
 
 def _subject(result: Result) -> str:

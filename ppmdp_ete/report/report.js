@@ -38,6 +38,7 @@ async function step(by) {
   const index = state.index + by;
   if (!(index in slides)) return;
   state.index = index;
+  openFullTree();
   if (typeof slides[index] === "string") slides[index] = await unpacked(slides[index]);
   if (state.index !== index) return; // The reader has moved on meanwhile.
   state.slide = slides[index];
@@ -45,6 +46,10 @@ async function step(by) {
   for (const slot of all("[data-slot]")) slot.innerHTML = state.slide.slots[slot.dataset.slot];
   showPosition();
   highlight();
+}
+
+function openFullTree() {
+  one("#full")?.setAttribute("open", "");
 }
 
 function showPosition() {
@@ -72,16 +77,16 @@ function search() {
   showRows();
 }
 
-function homeOf(row) {
-  return (state.index === 0 ? characters.clone : state.slide.homes)[row] ?? null;
+function homeOf(row, slide) {
+  return (slide === slides[0] ? characters.clone : slide.homes)[row] ?? null;
 }
 
-function matchingClones() {
+function matchingClones(slide = state.slide) {
   const text = query();
-  if (!text || !state.slide) return [];
-  const clones = new Set(state.matches.map(homeOf).filter((clone) => clone !== null));
+  if (!text || !slide) return [];
+  const clones = new Set(state.matches.map((row) => homeOf(row, slide)).filter((clone) => clone !== null));
   const fits = (label) => (state.whole ? `${label} `.startsWith(`${text} `) : label.includes(text));
-  state.slide.events.forEach((labels, clone) => {
+  slide.events.forEach((labels, clone) => {
     if (labels.some((label) => fits(label.toLowerCase()))) clones.add(clone);
   });
   return [...clones].sort((left, right) => left - right);
@@ -91,11 +96,11 @@ function describeMatches(clones) {
   const count = state.matches.length;
   if (!query()) return "";
   if (!count && !clones.length) return "Nothing has that name.";
-  const absent = state.matches.filter((row) => homeOf(row) === null).length;
+  const absent = state.matches.filter((row) => homeOf(row, state.slide) === null).length;
   const more = clones.length > CLONES_NAMED ? ` and ${clones.length - CLONES_NAMED} more` : "";
   return [
     count && `${number(count)} ${data.noun}${count === 1 ? "" : "s"} found.`,
-    clones.length && `See clone${clones.length === 1 ? "" : "s"} ${clones.slice(0, CLONES_NAMED).join(", ")}${more}.`,
+    clones.length && `See clone${clones.length === 1 ? "" : "s"} ${clones.slice(0, CLONES_NAMED).map((clone) => `n${clone}`).join(", ")}${more}.`,
     absent && `${number(absent)} not in this tree.`,
     count === 1 && characters.problem[state.matches[0]] && `(${characters.problem[state.matches[0]]})`,
   ].filter(Boolean).join(" ");
@@ -104,7 +109,13 @@ function describeMatches(clones) {
 function highlight() {
   const clones = matchingClones();
   one("#found").value = describeMatches(clones);
-  for (const mark of all("[data-clone]")) {
+  // These always show the best tree, or its consensus.
+  const onBest = matchingClones(slides[0]).map(String);
+  for (const mark of all(":is([data-sources], .fixed [data-clone])")) {
+    const { sources = mark.dataset.clone } = mark.dataset;
+    mark.classList.toggle("match", sources.split(" ").some((clone) => onBest.includes(clone)));
+  }
+  for (const mark of all("[data-slot] [data-clone]")) {
     const clone = Number(mark.dataset.clone);
     mark.classList.toggle("match", clones.includes(clone));
     mark.classList.toggle("chosen", clone === state.chosen);
@@ -119,7 +130,7 @@ function highlight() {
 // The table of characters
 
 function badge(clone) {
-  const mark = element("span", clone, { className: "badge" });
+  const mark = element("span", `n${clone}`, { className: "badge" });
   mark.style.background = data.colours[clone];
   return mark;
 }
@@ -128,7 +139,7 @@ const columns = [
   { key: "name", heading: data.noun[0].toUpperCase() + data.noun.slice(1) },
   { key: "gene", heading: "Gene" },
   { key: "segment", heading: "Segment" },
-  { key: "cluster", heading: "First cluster" },
+  { key: "cluster", heading: "Given cluster" },
   { key: "clone", heading: "Clone", show: badge },
   { key: "probability", heading: "Probability", show: (value) => (value > 0.99 ? ">0.99" : value.toFixed(2)) },
   { key: "history", heading: "History" },
@@ -164,7 +175,7 @@ function turnTo(page) {
 
 function setUpTable() {
   const clones = [...new Set(characters.clone)].filter((clone) => clone !== null).sort((left, right) => left - right);
-  const choices = [["All", ""], ["With a remark", "remark"], ...clones.map((clone) => [`Clone ${clone}`, clone])];
+  const choices = [["All", ""], ["With a remark", "remark"], ...clones.map((clone) => [`Clone n${clone}`, clone])];
   one("#filter").append(...choices.map(([text, value]) => element("option", text, { value })));
   one("#characters thead").appendChild(element("tr")).append(...columns.map(({ heading }) => element("th", heading)));
   one("#history-help").hidden = !characters.history.some((history) => history.startsWith("("));
@@ -179,7 +190,8 @@ function setUpTable() {
 function save(name) {
   const text = new XMLSerializer().serializeToString(one(`[data-figure="${name}"]:not([hidden]) svg`));
   const href = URL.createObjectURL(new Blob([text], { type: "image/svg+xml" }));
-  element("a", "", { href, download: `${name}-${name === "fit" ? 1 : state.index + 1}.svg` }).click();
+  const rank = one(`[data-figure="${name}"]`).closest(".fixed") ? 1 : state.index + 1;
+  element("a", "", { href, download: `${name}-${rank}.svg` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
@@ -198,7 +210,7 @@ function setUpTrees() {
   });
   document.addEventListener("click", ({ target }) => {
     const mark = target.closest("[data-clone]");
-    if (!mark) return;
+    if (!mark || (state.index > 0 && mark.closest(".fixed"))) return;
     state.chosen = Number(mark.dataset.clone);
     highlight();
   });
@@ -206,6 +218,7 @@ function setUpTrees() {
 }
 
 one("#contents").append(...all("section").map(({ id, dataset }) => element("a", dataset.name, { href: `#${id}` })));
+one("#contents").addEventListener("click", ({ target }) => target.hash && one(`#full ${target.hash}`) && openFullTree());
 one("#search").addEventListener("input", search);
 one("#stepper").hidden = !slides.length;
 if (slides.length) setUpTrees();

@@ -46,7 +46,10 @@ def finder(result: Result, view: TreeView, best: TreeView) -> dict[str, Any]:
     home = {name: vertex.number for vertex in view.vertices for name in vertex.mutations}
     return {
         "homes": [home.get(name) for name in result.observations.characters],
-        "events": [[vertex.clone.label, *(change.label for change in vertex.copy_changes)] for vertex in view.vertices],
+        "events": [
+            [vertex.clone.label, *vertex.drivers, *(change.label for change in vertex.copy_changes)]
+            for vertex in view.vertices
+        ],
         "founder": view.founder.number,
         "moved": _moved(view, best),
     }

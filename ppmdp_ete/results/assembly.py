@@ -15,6 +15,7 @@ from ppmdp_ete.model.observations import CopyState
 from ppmdp_ete.model.problem import Event
 from ppmdp_ete.model.space import ABSENT, ROOT, Tree, Trees, support_matrix
 from ppmdp_ete.model.state_tree import State, StateTree
+from ppmdp_ete.results.aliases import aliases_of
 from ppmdp_ete.results.batches import rounded, usages_of
 from ppmdp_ete.results.clone_keys import CloneKeys, labels_are_distinct
 from ppmdp_ete.results.contents import Contents
@@ -59,7 +60,7 @@ class Assembler:
         )
         # Not `sum`, whose last digit depends on the version of Python.
         shared = reduce(add, (clone.support or 0.0 for clone in clones))
-        solution = Solution(rank, problem.samples, clones, state_trees, shared, log_likelihood)
+        solution = Solution(rank, problem.samples, clones, state_trees, shared, log_likelihood, aliases=self._aliases)
         return solution if self._filler is None else self._filler.fill(solution, tree)
 
     def weighted_support(self, parent: int, child: int) -> float | None:
@@ -126,6 +127,10 @@ class Assembler:
                 for event, state in zip(candidate.events, candidate.state_tree.states[1:], strict=True):
                     pairs[event].append((character.name, state))
         return pairs, state_trees
+
+    @cached_property
+    def _aliases(self) -> dict[str, tuple[str | Event, ...]]:
+        return aliases_of(self._record)
 
     @cached_property
     def shares(self) -> Floats:

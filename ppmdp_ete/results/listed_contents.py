@@ -184,6 +184,7 @@ class ListedContents:
             solution.representativeness,
             solution.log_likelihood,
             tuple(groups),
+            aliases=solution.aliases,
         )
 
     def _segment_groups(self, index: int, ancestry: _Ancestry) -> tuple[list[_Group], dict[tuple[int, int], int]]:

@@ -7,22 +7,28 @@ from dataclasses import asdict, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any, overload
+from typing import Any, Literal, overload
 
+from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.model.observations import Observations
 from ppmdp_ete.model.options import Options
 from ppmdp_ete.model.problem import LeftOut
 from ppmdp_ete.model.reconstruction import Clustering, SupportKind
 from ppmdp_ete.model.space import ABSENT, ROOT, CountKind, EdgeCount
 from ppmdp_ete.results import store
+from ppmdp_ete.results.ancestry import Ancestry, ancestry_of
 from ppmdp_ete.results.assembly import Assembler
 from ppmdp_ete.results.batches import TreeBatch, batches
+from ppmdp_ete.results.cell_fractions import CellFractions, cell_fractions
+from ppmdp_ete.results.consensus import FIRM_SUPPORT, Consensus, consensus_of
+from ppmdp_ete.results.copy_profiles import CopyProfiles, copy_profiles
+from ppmdp_ete.results.drivers import Driver, DriverOrder, driver_order, drivers_of
 from ppmdp_ete.results.migrations import FORMAT_VERSION
 from ppmdp_ete.results.notes import run_notes
 from ppmdp_ete.results.placements import placements
 from ppmdp_ete.results.read_summary import read_summary
 from ppmdp_ete.results.schema import Record
-from ppmdp_ete.results.solution import EdgeSupport, Placement, Solution
+from ppmdp_ete.results.solution import EdgeSupport, Lengths, Placement, Solution
 
 
 class Result(Sequence[Solution]):
@@ -171,11 +177,87 @@ class Result(Sequence[Solution]):
             for edge in sorted(edges, key=lambda edge: -edge.count)
         ]
 
-    def to_tree_list(self, *, top: int | None = None, leaf_labelled: bool = False) -> Any:
+    def ancestry(self) -> Ancestry:
+        """The share of all trees in which each event is above each other, weighted by likelihood with read counts.
+
+        Without read counts, a space of up to some millions of trees is listed again, which can take seconds. A larger
+        one is estimated from the fair sample that was kept.
+
+        Raises:
+            InputError: Support is withheld, or too few trees were kept for an estimate.
+        """
+        return ancestry_of(self._record, quick=False)
+
+    def consensus(self, *, threshold: float = FIRM_SUPPORT) -> Consensus:
+        """One tree for them all, in which events whose order is open share a clone.
+
+        Every run shows it, so it lists only small spaces again, and its `basis` can be an estimate where that of
+        `ancestry` is exact.
+
+        Args:
+            threshold: The least ancestor-descendant support of an edge: above 0.5, and at most 1.
+
+        Raises:
+            InputError: There is no tree, support is withheld, or too few trees were kept for an estimate.
+        """
+        if not 0.5 < threshold <= 1:
+            raise InputError(f"threshold is {threshold}", remedy="It must be above 0.5 and at most 1")
+        return consensus_of(self._best, self._quick_ancestry, threshold)
+
+    def cell_fractions(self) -> CellFractions:
+        """The cancer cell fractions of the variants and clones of the best tree. Raises `InputError` without a tree."""
+        return self._cell_fractions
+
+    def copy_profiles(self, solution: Solution | None = None) -> CopyProfiles:
+        """The copy numbers and copy-number events of the clones of one of its trees, by default the best.
+
+        Raises:
+            InputError: There is no tree.
+        """
+        genomes = None if self._record.reads is None else self._record.reads.genomes
+        return copy_profiles(self.observations, solution or self._best, genomes.unexplained if genomes else None)
+
+    def drivers(self) -> tuple[Driver, ...]:
+        """The listed drivers on the best tree, or else the variants with the highest impact, from the root down.
+
+        Raises:
+            InputError: There is no tree.
+        """
+        changes = self.copy_profiles().changes if self.observations.drivers else ()
+        return drivers_of(self.observations, self._best, self._placed, changes)
+
+    def driver_order(self, *, top: int | None = None) -> list[DriverOrder]:
+        """The relation and support of each pair of `drivers`, or of the first `top`. Raises as `consensus` does."""
+        return list(driver_order(self.drivers()[:top], self._best, self._quick_ancestry))
+
+    def table(self, name: str, **options: Any) -> Any:
+        """A table that `export` writes, such as `ccf` or `clones`, as a pandas DataFrame. It takes the same options.
+
+        Raises:
+            InputError: That export is no table, or pandas is not installed.
+        """
+        from ppmdp_ete.trees.frames import data_frame
+
+        return data_frame(self, name, **options)
+
+    def sample_tree(self, *, version: Literal[3, 4] = 3) -> Any:
+        """A tree of the samples by neighbour joining on the variants' CCFs, rooted at the normal genome.
+
+        Args:
+            version: That of ETE, whose tree is returned. Branch lengths are in variants.
+
+        Raises:
+            InputError: There is no tree, or no variant has a CCF.
+        """
+        from ppmdp_ete.trees.samples import sample_tree
+
+        return sample_tree(self, version)
+
+    def to_tree_list(self, *, top: int | None = None, leaf_labelled: bool = False, lengths: Lengths = "events") -> Any:
         """The kept trees, or the `top` best, as a `dendropy.TreeList` on one taxon namespace."""
         from ppmdp_ete.trees.dendro import to_tree_list
 
-        return to_tree_list((self[row] for row in range(len(self))[:top]), leaf_labelled=leaf_labelled)
+        return to_tree_list((self[row] for row in range(len(self))[:top]), leaf_labelled=leaf_labelled, lengths=lengths)
 
     def summary(self) -> dict[str, Any]:
         """The contents of `summary.json`."""
@@ -223,6 +305,20 @@ class Result(Sequence[Solution]):
     @property
     def _clustering(self) -> Clustering | None:
         return None if self._record.reads is None else self._record.reads.clustering
+
+    @cached_property
+    def _best(self) -> Solution:
+        if not len(self):
+            raise InputError("the result holds no trees", remedy="Its report says what did not fit")
+        return self[0]
+
+    @cached_property
+    def _quick_ancestry(self) -> Ancestry:
+        return ancestry_of(self._record, quick=True)
+
+    @cached_property
+    def _cell_fractions(self) -> CellFractions:
+        return cell_fractions(self._record, self._best)
 
     @cached_property
     def _placed(self) -> tuple[Placement, ...]:

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.model.problem import Event
 from ppmdp_ete.model.state_tree import State, StateTree
+
+Lengths = Literal["events", "snvs"]
 
 
 @dataclass(frozen=True)
@@ -47,9 +50,14 @@ class Clone:
         return "normal" if self.event is None else self.event.label
 
     @property
+    def events(self) -> tuple[Event, ...]:
+        """All events on the edge from its parent: its members if it has any, else its own event."""
+        return self.members or ((self.event,) if self.event else ())
+
+    @property
     def snvs(self) -> tuple[str, ...]:
         """The SNVs that arise here."""
-        return tuple(event.owner for event in self.members or (self.event,) if event and event.kind == "snv")
+        return tuple(event.owner for event in self.events if event.kind == "snv")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +72,7 @@ class Solution:
         representativeness: The mean number of edges that it shares with a solution.
         log_likelihood: With read counts, its score: their log-likelihood under its best usages, or for a tree of clones
             the log probability of the reads and calls with the usages integrated out.
+        aliases: What `find` looks for when given a gene, or a variant that was only placed on the tree.
     """
 
     rank: int | None
@@ -72,11 +81,17 @@ class Solution:
     state_trees: Mapping[str, StateTree] = field(repr=False)
     representativeness: float
     log_likelihood: float | None = None
+    aliases: Mapping[str, tuple[str | Event, ...]] = field(default_factory=dict, repr=False, kw_only=True)
 
     @property
     def characters(self) -> tuple[str, ...]:
         """The characters in the tree, in the order of the state matrix's columns."""
         return tuple(self.state_trees)
+
+    @property
+    def is_clustered(self) -> bool:
+        """Whether a vertex stands for a cluster of events, and not for a single one."""
+        return any(clone.event is not None and clone.event.kind == "cluster" for clone in self.clones)
 
     @property
     def usage_matrix(self) -> Floats:
@@ -106,22 +121,67 @@ class Solution:
                 fitted[name] = z / np.maximum(x + y, 1e-12)
         return fitted
 
-    def to_ete(self, *, leaf_labelled: bool = False) -> Any:
-        """This tree as an annotated `ete3.Tree`. With `leaf_labelled`, every used clone is a leaf."""
+    def find(self, name: str) -> tuple[Clone, ...]:
+        """The clones in which a gene, a variant or an event arises, or the clone with that id. There may be none."""
+        wanted = {name, *self.aliases.get(name, ())}
+        return tuple(clone for clone in self.clones if clone.id == name) or tuple(
+            clone
+            for clone in self.clones
+            if any(wanted & {event, event.label, event.owner} for event in (clone.event, *clone.members) if event)
+        )
+
+    def lineage(self, name: str) -> tuple[Clone, ...]:
+        """The clones from the root down to what `find` gives, or to their common ancestor if it gives several.
+
+        Raises:
+            InputError: The tree holds nothing of that name.
+        """
+        if not (found := self.find(name)):
+            raise InputError(f"the tree holds no gene, variant, event or clone named {name!r}")
+        paths: dict[str | None, tuple[Clone, ...]] = {None: ()}
+        for clone in self.clones:
+            paths[clone.id] = (*paths[clone.parent], clone)
+        return _common_start([paths[clone.id] for clone in found])
+
+    def common_ancestor(self, name: str, *others: str) -> Clone:
+        """The most recent clone from which all these genes, variants, events or clones descend. It may be one of them.
+
+        Raises:
+            InputError: The tree holds nothing of one of the names.
+        """
+        return _common_start([self.lineage(one) for one in (name, *others)])[-1]
+
+    def to_ete(self, *, leaf_labelled: bool = False, lengths: Lengths = "events", version: Literal[3, 4] = 3) -> Any:
+        """This tree as an annotated ETE tree.
+
+        Args:
+            leaf_labelled: Make every used clone a leaf.
+            lengths: Whether a branch is as long as its number of `events`, or of `snvs` alone.
+            version: That of ETE. Version 4 has the annotations in `props`.
+
+        Raises:
+            InputError: ETE 4 is asked for and is not installed.
+        """
         from ppmdp_ete.trees.ete import to_ete
 
-        return to_ete(self, leaf_labelled=leaf_labelled)
+        return to_ete(self, leaf_labelled=leaf_labelled, lengths=lengths, version=version)
 
-    def to_dendropy(self, *, leaf_labelled: bool = False, taxon_namespace: Any = None) -> Any:
-        """This tree as an annotated `dendropy.Tree`. With `leaf_labelled`, every used clone is a leaf."""
+    def to_dendropy(
+        self, *, leaf_labelled: bool = False, taxon_namespace: Any = None, lengths: Lengths = "events"
+    ) -> Any:
+        """This tree as an annotated `dendropy.Tree`. `leaf_labelled` and `lengths` are as in `to_ete`."""
         from ppmdp_ete.trees.dendro import to_dendropy
 
-        return to_dendropy(self, leaf_labelled=leaf_labelled, taxon_namespace=taxon_namespace)
+        return to_dendropy(self, leaf_labelled=leaf_labelled, taxon_namespace=taxon_namespace, lengths=lengths)
 
     def _repr_svg_(self) -> str:
         from ppmdp_ete.figures.notebook import solution_svg
 
         return solution_svg(self)
+
+
+def _common_start(paths: list[tuple[Clone, ...]]) -> tuple[Clone, ...]:
+    return tuple(step[0] for step in zip(*paths, strict=False) if all(clone is step[0] for clone in step))
 
 
 @dataclass(frozen=True)

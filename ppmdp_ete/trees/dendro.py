@@ -10,18 +10,20 @@ import dendropy
 from ppmdp_ete.trees.nodes import AnnotatedNode, annotated_nodes, genotypes
 
 if TYPE_CHECKING:
-    from ppmdp_ete.results.solution import Solution
+    from ppmdp_ete.results.solution import Lengths, Solution
 
 # DendroPy's writers escape nothing, so they are shown only the annotations that cannot hold a user's text.
 WRITABLE = {"clone", "kind", "usage", "frequency", "support", "weighted_support", "rank", "log_likelihood"}
 
 
-def to_dendropy(solution: Solution, *, leaf_labelled: bool = False, taxon_namespace: Any = None) -> Any:
-    return dendropy_tree(annotated_nodes(solution, leaf_labelled=leaf_labelled), taxon_namespace)
+def to_dendropy(
+    solution: Solution, *, leaf_labelled: bool = False, taxon_namespace: Any = None, lengths: Lengths = "events"
+) -> Any:
+    return dendropy_tree(annotated_nodes(solution, leaf_labelled=leaf_labelled, lengths=lengths), taxon_namespace)
 
 
-def to_tree_list(solutions: Iterable[Solution], *, leaf_labelled: bool = False) -> Any:
-    return tree_list(annotated_nodes(solution, leaf_labelled=leaf_labelled) for solution in solutions)
+def to_tree_list(solutions: Iterable[Solution], *, leaf_labelled: bool = False, lengths: Lengths = "events") -> Any:
+    return tree_list(annotated_nodes(solution, leaf_labelled=leaf_labelled, lengths=lengths) for solution in solutions)
 
 
 def tree_list(trees: Iterable[Sequence[AnnotatedNode]]) -> Any:

@@ -9,10 +9,11 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
+from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.trees.nodes import AnnotatedNode, annotated_nodes, genotypes
 
 if TYPE_CHECKING:
-    from ppmdp_ete.results.solution import Solution
+    from ppmdp_ete.results.solution import Lengths, Solution
 
 
 class Genotype(dict[str, Any]):
@@ -30,15 +31,30 @@ def load_ete3() -> Any:
     return ete3
 
 
-def to_ete(solution: Solution, *, leaf_labelled: bool = False) -> Any:
-    return ete_tree(annotated_nodes(solution, leaf_labelled=leaf_labelled))
+def new_node(version: int, name: str, length: float, **features: Any) -> Any:
+    """A node of ETE 3 or 4."""
+    if version == 3:
+        node = load_ete3().Tree(name=name, dist=length)
+        node.add_features(**features)
+        return node
+    if version != 4:
+        raise InputError(f"version is {version!r}", remedy="It must be 3 or 4")
+    try:
+        import ete4
+    except ImportError:
+        raise InputError("ETE 4 is not installed", remedy="Run `pip install ete4`, or leave out version=4") from None
+    return ete4.Tree({"name": name, "dist": length, **features})
 
 
-def ete_tree(nodes: Sequence[AnnotatedNode]) -> Any:
+def to_ete(solution: Solution, *, leaf_labelled: bool = False, lengths: Lengths = "events", version: int = 3) -> Any:
+    return ete_tree(annotated_nodes(solution, leaf_labelled=leaf_labelled, lengths=lengths), version)
+
+
+def ete_tree(nodes: Sequence[AnnotatedNode], version: int = 3) -> Any:
     built: list[Any] = []
     for node, genotype in zip(nodes, genotypes(nodes), strict=True):
-        vertex = load_ete3().Tree(name=node.name, dist=node.length)
-        vertex.add_features(**node.annotations | {"genotype": Genotype(genotype), "support": _support(node)})
+        features = node.annotations | {"genotype": Genotype(genotype), "support": _support(node)}
+        vertex = new_node(version, node.name, node.length, **features)
         if node.parent is not None:
             built[node.parent].add_child(vertex)
         built.append(vertex)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO, TextIO, cast
 
 from ppmdp_ete._support.atomic import replacing
 from ppmdp_ete._support.overwriting import overwritten
@@ -23,32 +25,49 @@ if TYPE_CHECKING:
 def export(
     result: Result,
     to: str,
-    file: str | PathLike[str] | BinaryIO,
+    file: str | PathLike[str] | BinaryIO | TextIO,
     *,
     top: int | None = None,
     rank: int | None = None,
     all_solutions: bool = False,
+    consensus: bool = False,
 ) -> int:
     """Write a result with the exporter named `to`, piece by piece, and return the number of trees written.
 
     Args:
         result: What `solve` or `load` gave.
         to: An exporter's name, as `ppmdp plugins` lists them.
-        file: A path, which is replaced only on success, or a file open for bytes. Text is written as UTF-8.
+        file: A path, which is replaced only on success, or an open file. Text goes into bytes as UTF-8.
         top: Write no more than this many trees.
         rank: Start at the kept tree of this rank. Without `top`, write that tree alone.
         all_solutions: Search again and write every solution, unranked, in place of the kept trees.
+        consensus: Write the consensus tree in their place.
+
+    Raises:
+        InputError: The choices contradict each other, or the result lacks what the format needs.
     """
     exporter: Exporter = registry().named(EXPORTERS, to)
     _check_rank(result, rank, all_solutions)
     top = _limit(exporter, top, rank, all_solutions)
     trees = _Counted(result.batches(all_solutions=all_solutions, rank=rank or 1, top=top))
+    if consensus:
+        if rank or all_solutions or exporter.max_trees == 0:
+            cause = (
+                f"{to} takes no choice of tree" if exporter.max_trees == 0 else "--rank and --all choose other trees"
+            )
+            raise InputError(cause, remedy="Leave out --consensus")
+        exporter, trees = replace(exporter, write_batches=None), _Counted([[result.consensus()]])  # type: ignore[list-item]
     pieces = _pieces(exporter, result, trees)
     if isinstance(file, str | PathLike):
         if clash := overwritten([file], result.observations.account.files):
             raise InputError(f"this is the result's input {clash[1]}", path=file, remedy="Choose another name")
         with replacing(Path(file)) as scratch, scratch.open("wb") as handle:
             handle.writelines(pieces)
+    elif isinstance(file, io.TextIOBase) or hasattr(file, "encoding"):
+        if exporter.binary:
+            raise InputError(f"{to} is a binary format, and the file is open for text", remedy='Open it with "wb"')
+        cast(TextIO, file).writelines(piece.decode() for piece in pieces)
+        file.flush()
     else:
         file.writelines(pieces)
         file.flush()

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from ppmdp_ete.model.errors import InputError
+
 if TYPE_CHECKING:
     from ppmdp_ete.model.state_tree import StateTree
-    from ppmdp_ete.results.solution import Clone, Solution
+    from ppmdp_ete.results.solution import Clone, Lengths, Solution
 
 # Rounded input leaves usages this small where there are no cells.
 LEAST_USAGE = 1e-6
@@ -30,7 +32,7 @@ class AnnotatedNode:
     Attributes:
         name: Its clone's label, unique in the tree; empty if a leaf below it has taken the name.
         parent: The position of its parent in the list; None for the root.
-        length: The number of events on the edge from its parent.
+        length: The number of events, or of SNVs, on the edge from its parent.
         annotations: Typed values under fixed keys. The root also holds those of the whole tree.
     """
 
@@ -60,15 +62,22 @@ def event_captions(label: str, kind: str | None, members: Sequence[tuple[str, st
     return captions
 
 
-def annotated_nodes(solution: Solution, *, leaf_labelled: bool = False) -> list[AnnotatedNode]:
-    """The clones of a solution in preorder. With `leaf_labelled`, the leaves are exactly the clones that are used."""
+def annotated_nodes(
+    solution: Solution, *, leaf_labelled: bool = False, lengths: Lengths = "events"
+) -> list[AnnotatedNode]:
+    """The clones of a solution in preorder. With `leaf_labelled`, the leaves are exactly the clones that are used.
+
+    A branch is as long as its number of `events` or of `snvs`, as `lengths` says.
+    """
+    if lengths not in ("events", "snvs"):
+        raise InputError(f"lengths is {lengths!r}", remedy='It must be "events" or "snvs"')
     position = {clone.id: index for index, clone in enumerate(solution.clones)}
     labels = _distinct([clone.label for clone in solution.clones])
     nodes = [
         AnnotatedNode(
             name=label,
             parent=None if clone.parent is None else position[clone.parent],
-            length=0 if clone.parent is None else len(clone.members) or 1,
+            length=len(clone.snvs) if lengths == "snvs" else 0 if clone.parent is None else len(clone.members) or 1,
             annotations=_clone_annotations(solution, clone, label),
         )
         for clone, label in zip(solution.clones, labels, strict=True)

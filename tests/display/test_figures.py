@@ -5,8 +5,18 @@ import numpy as np
 import pytest
 
 from made_up import HOSTILE, SHAPES, made_up
-from ppmdp_ete import InputError
-from ppmdp_ete.figures import composition_figure, event_style, fit_figure, heat_colour, tree_figure, usage_figure
+from ppmdp_ete import Event, InputError
+from ppmdp_ete.figures import (
+    ccf_figure,
+    ccf_pairs_figure,
+    composition_figure,
+    event_style,
+    fish_figure,
+    fit_figure,
+    heat_colour,
+    tree_figure,
+    usage_figure,
+)
 from ppmdp_ete.figures.palette import EVENT_KINDS
 
 FIGURES = [tree_figure, usage_figure, composition_figure, fit_figure]
@@ -61,7 +71,8 @@ def long_name(number):
 )
 def test_no_label_overlaps_another_or_is_clipped(visit, vertices, samples, settings):
     result = made_up(vertices, samples, **settings)
-    page = visit('<meta charset="utf-8">' + "".join(draw(result).to_svg() for draw in FIGURES))
+    figures = [*FIGURES, ccf_figure, fish_figure, *[ccf_pairs_figure] * (samples > 1)]
+    page = visit('<meta charset="utf-8">' + "".join(draw(result).to_svg() for draw in figures))
     assert page.evaluate(COLLISIONS) == []
 
 
@@ -70,7 +81,7 @@ def test_the_check_for_collisions_finds_them(visit):
     assert page.evaluate(COLLISIONS) == [["one", "two"], ["three"]]
 
 
-@pytest.mark.parametrize("draw", FIGURES)
+@pytest.mark.parametrize("draw", [*FIGURES, ccf_figure, fish_figure])
 def test_labels_stay_text(draw):
     root = parsed(draw(made_up(14, len(HOSTILE), name=lambda number: HOSTILE[number % len(HOSTILE)])))
     assert {element.tag.removeprefix(SVG) for element in root.iter()} <= {
@@ -88,7 +99,15 @@ def test_control_characters_leave_the_svg_well_formed(draw):
 def test_each_clone_shows_its_event_and_support(vertices):
     solution = made_up(vertices, 2)[0]
     for clone, group in list(zip(solution.clones, clone_groups(tree_figure(solution)), strict=True))[1:]:
-        assert texts(group) == [clone.id[1:], clone.label, f"{clone.support:.0%}"]
+        assert texts(group) == [clone.id, clone.label, f"{clone.support:.0%}"]
+
+
+def test_a_plugins_own_states_are_not_counted_as_snvs():
+    solution = made_up(2, 2, snvs_each=5)[0]
+    root, clone = solution.clones
+    members = (*clone.members, Event("CpG7", "methylated", "other"))
+    clone = replace(clone, members=members, pairs=(*clone.pairs, ("CpG7", "methylated")))
+    assert "5 SNVs + 1 CNA + 1 other change" in texts(parsed(tree_figure(replace(solution, clones=(root, clone)))))
 
 
 def test_support_weighted_by_likelihood_is_shown_and_named():

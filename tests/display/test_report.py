@@ -143,7 +143,7 @@ def test_fifty_thousand_snvs_are_paged_filtered_and_found(visit):
     page.select_option("#filter", "")
     page.fill("#search", "GENE49999")
     name = result.observations.characters[-1]
-    assert cells(page, "characters")[0][:5] == [name, "GENE49999", "diploid", clone_of(result[0], name), "0.90"]
+    assert cells(page, "characters")[0][:5] == [name, "GENE49999", "diploid", f"n{clone_of(result[0], name)}", "0.90"]
 
 
 def test_without_a_tree_the_reasons_remain(visit):
@@ -158,7 +158,7 @@ def test_without_a_tree_the_reasons_remain(visit):
 
 def test_the_best_tree_shows_without_scripts(visit):
     page = visit(render_report(made_up(5, 2)), java_script_enabled=False)
-    assert page.locator("svg:visible").count() == 4
+    assert page.locator("svg:visible").count() == 6
     assert page.locator("button:visible").count() == 0
 
 

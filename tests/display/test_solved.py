@@ -24,10 +24,13 @@ def test_the_saved_report_works(visit, folder):
     assert "exact count" in page.inner_text(".verdicts")
     assert "failed a filter" in page.inner_text("#run")
     assert "chr8:45-145 Mb 2|1" in page.text_content("#tree svg")
+    assert page.is_visible("#consensus svg >> nth=0") and not page.is_visible("#tree")
     page.fill("#search", "TP53")
+    assert "TP53" in page.text_content("#consensus g.match")
     assert "TP53" in page.text_content("#tree g.match")
     page.click("#next")
     page.wait_for_selector("#tree-title:text-is('Tree 2')")
+    assert page.is_visible("#tree")
 
 
 def test_results_and_trees_show_in_a_notebook(visit, folder):
@@ -80,9 +83,9 @@ def test_a_clustered_run_shows_clusters_placements_and_scores(ppmdp, visit, exam
     headings = page.locator("#characters th").all_inner_texts()
     for placement, row in zip(result.placements, page.locator("#characters tbody tr").all(), strict=True):
         cells = dict(zip(headings, row.locator("td").all_inner_texts(), strict=True))
-        shown = cells["SNV"], f"n{cells['Clone']}", cells["First cluster"]
+        shown = cells["SNV"], cells["Clone"], cells["Given cluster"]
         assert shown == (placement.character, placement.clone, placement.cluster)
-        assert cells["Gene"] in page.text_content(f"#tree g[data-clone='{cells['Clone']}']")
+        assert cells["Gene"] in page.text_content(f"#tree g[data-clone='{cells['Clone'][1:]}']")
 
 
 def test_characters_with_states_of_their_own(ppmdp, visit, tmp_path):

@@ -1,0 +1,115 @@
+"""Each variant's cancer cell fraction in one sample against another, coloured by clone."""
+
+from itertools import combinations
+from math import ceil
+
+import numpy as np
+
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.figures.ccf import reference_sentence
+from ppmdp_ete.figures.figure import MARGIN, Figure
+from ppmdp_ete.figures.fit import observed_vafs
+from ppmdp_ete.figures.lettering import fitted
+from ppmdp_ete.figures.marks import SMALL, Legend, clone_mark
+from ppmdp_ete.figures.palette import INK, MUTED, RULE, STRIPE, darkened
+from ppmdp_ete.figures.shapes import Box, Dots, Line, Shape, Text
+from ppmdp_ete.figures.view import TreeView, view_of
+from ppmdp_ete.model.errors import InputError
+from ppmdp_ete.results.result import Result
+
+_MOST_PANELS, _COLUMNS = 10, 5
+_WIDTH, _LARGEST_SIDE, _LEFT, _BELOW = 1180, 280, 50, 48
+_LIMIT = 1.5
+_FEW_POINTS = 200
+_MAX_KEYS = 40
+
+
+def ccf_pairs_figure(result: Result) -> Figure:
+    """The SNVs' CCFs in pairs of samples: all pairs of up to five samples, and otherwise ten.
+
+    A point is the CCF that an SNV's own reads give under its fitted copy numbers, so it scatters and can pass 1.
+
+    Raises:
+        InputError: There is one sample, or no SNV has a CCF.
+    """
+    if (figure := draw_ccf_pairs(result, view_of(result))) is None:
+        raise InputError("this figure needs two samples and an SNV with a CCF", remedy="Draw the clones' CCFs instead")
+    return figure
+
+
+def draw_ccf_pairs(result: Result, view: TreeView) -> Figure | None:
+    samples, (ccf, homes) = result.samples, _raw_ccf(result, view)
+    if len(samples) < 2 or not len(ccf):
+        return None
+    pairs = _pairs(ccf)
+    columns = ceil(len(pairs) / ceil(len(pairs) / _COLUMNS))
+    side = min(_WIDTH // columns - _LEFT, _LARGEST_SIDE)
+    shapes: list[Shape] = []
+    for panel, pair in enumerate(pairs):
+        row, column = divmod(panel, columns)
+        left, top = MARGIN + _LEFT + (side + _LEFT) * column - 8, MARGIN + (side + _BELOW) * row
+        shapes += _frame(left, top, side, samples[pair[0]], samples[pair[1]])
+        points = np.minimum(ccf[:, pair], _LIMIT) * side / _LIMIT
+        spots = np.round(left + points[:, 0]) + 1j * np.round(top + side - points[:, 1])
+        for vertex in view.vertices:
+            own = np.unique(spots[np.isin(homes, vertex.sources) & ~np.isnan(spots)]).tolist()
+            radius = 3.2 if len(ccf) <= _FEW_POINTS else 1.6
+            shapes += [Dots([(at.real, at.imag) for at in own], radius, darkened(vertex.colour), 0.8)] * bool(own)
+    width = max(2 * MARGIN + (side + _LEFT) * columns, 440)
+    legend = Legend(MARGIN + (side + _BELOW) * ceil(len(pairs) / columns), width)
+    shown = [vertex for vertex in view.vertices if np.isin(homes, vertex.sources).any()]
+    for vertex in shown if len(shown) <= _MAX_KEYS else ():
+        x, y = legend.key("", 10)
+        legend.shapes += clone_mark(vertex, x + 9, y, 9.3)
+    total = len(samples) * (len(samples) - 1) // 2
+    some = f" These are {len(pairs)} of the {total:,} pairs, chosen to differ most." * (len(pairs) < total)
+    legend.sentence(
+        "A point is the CCF that an SNV's own reads give, so it scatters around that of its clone and can pass 1. "
+        f"Points past {_LIMIT} lie on the border.{some}{reference_sentence(samples, result.cell_fractions())}"
+    )
+    return Figure("CCFs of the SNVs in pairs of samples", width, legend.bottom + MARGIN, shapes + legend.shapes)
+
+
+def _raw_ccf(result: Result, view: TreeView) -> tuple[Floats, Ints]:
+    """By SNV: its CCFs, and the number of its clone in the best tree."""
+    fractions, best, observations = result.cell_fractions(), view.best or view.solution, result.observations
+    row_of = {name: row for row, name in enumerate(observations.characters)}
+    own = [at for at, name in enumerate(fractions.variants) if fractions.clones[at] and name in row_of]
+    rows = [row_of[fractions.variants[at]] for at in own]
+    profiles = result.copy_profiles()
+    place = {name: at for at, name in enumerate(profiles.segments)}
+    copies = np.zeros((len(observations.segments), len(result.samples)))
+    for index, segment in enumerate(observations.segments):
+        states = profiles.states[place[segment.name]].sum(axis=1)
+        called = np.sum(segment.copy_states, axis=1) @ segment.proportions
+        copies[index] = called if states.min() < 0 else best.usage_matrix @ states
+    cells = observed_vafs(observations)[rows] * copies[observations.segment_of[rows]]
+    ccf = cells / np.maximum(fractions.multiplicity[own], 1) / np.maximum(fractions.tumour_share, 1e-6)
+    return ccf, np.array([int((fractions.clones[at] or "")[1:]) for at in own], int)
+
+
+def _pairs(ccf: Floats) -> list[tuple[int, int]]:
+    """The most different pairs, with each sample once before any is taken again."""
+    filled = np.minimum(np.nan_to_num(ccf), 1).T
+    distances = np.array([np.abs(filled - one).sum(axis=1) for one in filled])
+    left, uses, chosen = list(combinations(range(len(filled)), 2)), [0] * len(filled), list[tuple[int, int]]()
+    while left and len(chosen) < _MOST_PANELS:
+        left.remove(pair := min(left, key=lambda pair: (uses[pair[0]] + uses[pair[1]], -distances[pair])))
+        chosen.append(pair)
+        for sample in pair:
+            uses[sample] += 1
+    return sorted(chosen)
+
+
+def _frame(left: float, top: float, side: float, across: str, up: str) -> list[Shape]:
+    bottom, unit = top + side, side / _LIMIT
+    shapes: list[Shape] = [
+        Box(left, top, side, side, STRIPE),
+        Line([(left, bottom - unit), (left + unit, bottom - unit), (left + unit, bottom)], RULE),
+        Text(left + side / 2, bottom + 26, fitted(across, side, SMALL), SMALL, INK, "middle"),
+        Text(left - 31, top + side / 2, fitted(up, side, SMALL), SMALL, INK, "middle", turn=90),
+    ]
+    for tick in (0, 0.5, 1):
+        shapes.append(Text(left + unit * tick, bottom + 11, f"{tick:g}", 10, MUTED, "middle"))
+        shapes.append(Text(left - 6, bottom - unit * tick, f"{tick:g}", 10, MUTED, "end"))
+    return shapes

@@ -1,0 +1,161 @@
+"""One tree that says only what nearly all trees agree on."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete.model.problem import Event
+from ppmdp_ete.results.ancestry import Ancestry, Basis
+from ppmdp_ete.results.solution import Clone, Solution
+
+FIRM_SUPPORT = 0.9
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Consensus(Solution):
+    """The best tree with its open questions taken out. `Result.consensus` makes one.
+
+    Events whose order is open share a clone, named `g1`, `g2`, ...; any other clone keeps its id in the best tree. A
+    clone hangs below the lowest one that is firmly above it, so a fork means that neither side is known to hold the
+    other. An edge is firm if some event of the parent is above each event of the child in enough of the trees, and its
+    `support` is the least of those shares. So a child may branch off between the events of a merged parent.
+    States and usages are those of the best tree, and `frequency` counts the cells there that have any of its events.
+
+    Attributes:
+        merged: By clone id, the ids of the best tree's clones that it stands for.
+        left_out: The events of the best tree that too few of the other trees hold.
+        basis: As in `Ancestry`.
+        threshold: The least support of an edge.
+    """
+
+    merged: Mapping[str, tuple[str, ...]] = field(repr=False)
+    left_out: tuple[Event, ...]
+    basis: Basis
+    threshold: float
+
+
+def consensus_of(best: Solution, ancestry: Ancestry, threshold: float) -> Consensus:
+    rows = np.array(ancestry.rows(clone.event for clone in best.clones if clone.event), int)
+    is_held = ancestry.presence[rows] >= threshold
+    held = [clone for clone, kept in zip(best.clones[1:], is_held, strict=True) if kept]
+    support = ancestry.support[np.ix_(rows[is_held], rows[is_held])]
+    groups = _groups(support, threshold)
+    edges = _edges(groups, support, ancestry.presence[rows[is_held]], threshold)
+
+    order, children, stack = [], defaultdict(list), [-1]
+    for group, (parent, _) in enumerate(edges):
+        children[parent].append(group)
+    while stack:
+        order.append(stack.pop())
+        stack += reversed(children[order[-1]])
+    members = {-1: [best.clones[0]]} | {group: [held[row] for row in groups[group]] for group in order[1:]}
+    numbers = iter(range(1, len(order)))
+    ids = {group: own[0].id if len(own) == 1 else f"g{next(numbers)}" for group, own in members.items()}
+    merged = {ids[group]: tuple(clone.id for clone in own) for group, own in members.items()}
+    usages, frequencies = _cells(best, merged)
+
+    clones = [replace(best.clones[0], usage=usages[ids[-1]])]
+    for group in order[1:]:
+        (parent, share), name = edges[group], ids[group]
+        clones.append(
+            replace(
+                _joined(name, members[group]),
+                parent=ids[parent],
+                usage=usages[name],
+                frequency=frequencies[name],
+                support=share,
+                weighted_support=share if ancestry.is_weighted else None,
+            )
+        )
+    changed = {name for clone in clones for name, _ in clone.pairs}
+    return Consensus(
+        rank=None,
+        samples=best.samples,
+        clones=tuple(clones),
+        state_trees={name: tree for name, tree in best.state_trees.items() if name in changed},
+        representativeness=sum(share for _, share in edges),
+        aliases=best.aliases,
+        merged=merged,
+        left_out=tuple(one.event for one, kept in zip(best.clones[1:], is_held, strict=True) if one.event and not kept),
+        basis=ancestry.basis,
+        threshold=threshold,
+    )
+
+
+def _groups(support: Floats, threshold: float) -> list[list[int]]:
+    """Single linkage on open order, the most even pairs first. Events on firmly separate branches never join.
+
+    The order of two events is open if each is often first, so one small event that fits below many others joins none
+    of them. Groups that are firmly on one lineage join too, unless one is firmly above the other.
+    """
+    nested, rarer = support + support.T, np.minimum(support, support.T)
+    is_even, is_apart = rarer > 1 - threshold, nested <= 1 - threshold
+    firsts, seconds = np.nonzero(np.triu((nested - rarer < threshold) & (is_even | (nested >= threshold)), 1))
+    group_of = np.arange(len(support))
+    for pair in np.argsort(-rarer[firsts, seconds], kind="stable").tolist():
+        one, other = sorted((group_of[firsts[pair]], group_of[seconds[pair]]))
+        if one == other or is_apart[block := np.ix_(group_of == one, group_of == other)].any():
+            continue
+        is_ordered = max(_above(support[block]), _above(support.T[block].T)) >= threshold
+        if is_even[firsts[pair], seconds[pair]] or (nested[block].mean() >= threshold and not is_ordered):
+            group_of[group_of == other] = one
+    return [np.flatnonzero(group_of == group).tolist() for group in np.unique(group_of)]
+
+
+def _above(block: Floats) -> float:
+    """The support of an edge from the events of the rows to those of the columns."""
+    return float(block.min(axis=1).max())
+
+
+def _edges(groups: list[list[int]], support: Floats, presence: Floats, threshold: float) -> list[tuple[int, float]]:
+    """Each group's parent, or -1, and support. All that lie above it in the consensus are firmly above it."""
+    if not groups:
+        return []
+    over_all = np.array([support[:, group].min(axis=1) for group in groups]).T
+    above = np.array([over_all[group].max(axis=0) for group in groups])
+    is_firm = above >= threshold
+    edges = [(-1, float(presence[group].min())) for group in groups]
+    lineages: dict[int, list[int]] = {}
+    for group in np.argsort(above.sum(axis=0), kind="stable").tolist():
+        firm = [other for other in np.flatnonzero(is_firm[:, group]).tolist() if other in lineages]
+        firm = [other for other in firm if is_firm[lineages[other], group].all()]
+        parent = max(firm, key=lambda other: (len(lineages[other]), above[other, group]), default=None)
+        lineages[group] = [group] if parent is None else [*lineages[parent], group]
+        if parent is not None:
+            edges[group] = parent, float(above[parent, group])
+    return edges
+
+
+def _cells(
+    best: Solution, merged: Mapping[str, Sequence[str]]
+) -> tuple[dict[str, tuple[float, ...]], dict[str, tuple[float, ...]]]:
+    """Usages and frequencies by consensus clone. The cells of an event that is left out go to the clone above it."""
+    home: dict[str | None, str] = {member: name for name, members in merged.items() for member in members}
+    usages, frequencies = ({name: np.zeros(len(best.samples)) for name in merged} for _ in range(2))
+    carried: dict[str | None, frozenset[str]] = {None: frozenset()}
+    for clone in best.clones:
+        name = home.setdefault(clone.id, home.get(clone.parent, ""))
+        usages[name] += clone.usage
+        if name not in carried[clone.parent]:
+            frequencies[name] += clone.frequency
+        carried[clone.id] = carried[clone.parent] | {name}
+    return _plain(usages), _plain(frequencies)
+
+
+def _plain(shares: Mapping[str, Floats]) -> dict[str, tuple[float, ...]]:
+    return {name: tuple(values.round(12).tolist()) for name, values in shares.items()}
+
+
+def _joined(name: str, clones: Sequence[Clone]) -> Clone:
+    if len(clones) == 1:
+        return clones[0]
+    return replace(
+        clones[0],
+        id=name,
+        event=Event(name, "present", "cluster"),
+        pairs=tuple(pair for clone in clones for pair in clone.pairs),
+        members=tuple(event for clone in clones for event in clone.events),
+    )

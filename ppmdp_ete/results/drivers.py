@@ -1,0 +1,114 @@
+"""The drivers of the best tree, and their order."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.reading.drivers_file import NamedVariant, named_variants, variants_of
+from ppmdp_ete.reading.genome import region_of
+from ppmdp_ete.results.ancestry import Ancestry
+from ppmdp_ete.results.copy_profiles import CopyChange
+from ppmdp_ete.results.solution import Placement, Solution
+
+MOST_BY_IMPACT = 30
+"""Past this many variants of HIGH or MODERATE impact, most are passengers, and only the HIGH ones are kept."""
+
+
+@dataclass(frozen=True)
+class Driver:
+    """A variant or a copy-number event that is taken for a driver.
+
+    Attributes:
+        name: A label such as `TP53 p.R175H` or `CDKN2A deletion`.
+        source: The name of the variant, or the region that was listed.
+        kind: `snv`, `indel`, or that of a `CopyChange`.
+        evidence: `listed`, or the impact in the input's annotation.
+        clone: The id of its clone in the best tree, or None.
+        probability: That of its clone, where it was placed by its reads.
+    """
+
+    name: str
+    source: str
+    kind: str
+    evidence: str
+    clone: str | None
+    probability: float | None = None
+
+
+@dataclass(frozen=True)
+class DriverOrder:
+    """How two drivers stand to each other in the best tree.
+
+    Attributes:
+        first: The earlier one, if either is.
+        second: The other.
+        relation: `before`, `same clone` or `separate branches`.
+        support: The share of trees in which their clones stand so, times the probability of each driver's clone.
+            Other placements can give the same relation, so it errs on the low side.
+    """
+
+    first: Driver
+    second: Driver
+    relation: str
+    support: float
+
+
+def drivers_of(
+    observations: Observations, best: Solution, placed: Sequence[Placement], changes: Sequence[CopyChange]
+) -> tuple[Driver, ...]:
+    """From the root down, and last those without a clone."""
+    homes: dict[str, tuple[str | None, float | None]] = {one.character: (one.clone, one.probability) for one in placed}
+    for clone in best.clones:
+        for name in clone.snvs:
+            # The doubt about an SNV that is a vertex lies in the tree, and not in its placement.
+            if name not in homes or clone.label == name:
+                homes[name] = clone.id, None
+    drivers = []
+    for variant, evidence in _chosen(observations):
+        clone_id, probability = homes.get(variant.name, (None, None))
+        name = " ".join(filter(None, (variant.gene or variant.name, variant.protein_change)))
+        drivers.append(Driver(name, variant.name, variant.kind, evidence, clone_id, probability if clone_id else None))
+    drivers += _in_regions(observations.drivers, changes)
+    position: dict[str | None, int] = {clone.id: number for number, clone in enumerate(best.clones)}
+    return tuple(sorted(drivers, key=lambda driver: position.get(driver.clone, len(position))))
+
+
+def _chosen(observations: Observations) -> list[tuple[NamedVariant, str]]:
+    if observations.drivers:
+        matches = variants_of(observations.drivers, observations).values()
+        return [(variant, "listed") for variant in dict.fromkeys(one for match in matches for one in match)]
+    variants = named_variants(observations) if observations.impacts or observations.indels else []
+    high, moderate = ([one for one in variants if one.impact == impact] for impact in ("HIGH", "MODERATE"))
+    return [(one, one.impact) for one in (high + moderate if len(high + moderate) <= MOST_BY_IMPACT else high)]
+
+
+def _in_regions(listed: Mapping[str, str], changes: Sequence[CopyChange]) -> Iterator[Driver]:
+    for target, label in listed.items():
+        if region := region_of(target):
+            for change in changes:
+                at = change.region
+                if at and at[0] == region[0] and at[1] <= region[2] and region[1] <= at[2]:
+                    kind = "LOH" if change.kind == "loh" else change.kind
+                    yield Driver(f"{label or target} {kind}", target, change.kind, "listed", change.clone)
+
+
+def driver_order(drivers: Sequence[Driver], best: Solution, ancestry: Ancestry) -> Iterator[DriverOrder]:
+    clones = best.clones[1:]
+    rows = ancestry.rows(clone.event for clone in clones if clone.event)
+    row_of: dict[str | None, int] = {clone.id: row for clone, row in zip(clones, rows, strict=True)}
+    lineages = {clone.id: {one.id for one in best.lineage(clone.id)} for clone in clones}
+    for first, second in combinations([driver for driver in drivers if driver.clone], 2):
+        one, other = row_of[first.clone], row_of[second.clone]
+        if one == other:
+            relation, share = "same clone", ancestry.presence[one]
+        elif first.clone in lineages[second.clone or ""]:
+            relation, share = "before", ancestry.support[one, other]
+        else:
+            # The least share of trees that can hold both.
+            together = ancestry.presence[one] + ancestry.presence[other] - 1
+            relation = "separate branches"
+            share = max(together - ancestry.support[one, other] - ancestry.support[other, one], 0)
+        for driver in (first, second):
+            share *= 1 if driver.probability is None else driver.probability
+        yield DriverOrder(first, second, relation, float(share))
