@@ -167,7 +167,7 @@ class TreeView:
             weighted = ", weighted by likelihood" if self.is_weighted else ""
             return f"{share} of {trees} in which the clone descends from an event of its parent{weighted}"
         if self.is_withheld:
-            return "share of trees with this edge, and is withheld (?) as the run stopped too early"
+            return "share of trees with this edge, and is withheld (?) as too few trees were weighed"
         if any(vertex.kind == "cluster" for vertex in self.vertices) and self.is_weighted:
             return f"{'' if self.all_trees_scored else 'estimated '}probability of this edge"
         trees = "the trees found before the search stopped" if self.count_kind == "lower bound" else "all trees"

@@ -15,7 +15,7 @@ _SUPPORT = {
     "exact": "from a complete list of trees",
     "sampled": "an estimate from a sample of the trees",
     "unconverged": "the chains that estimate it disagree",
-    "withheld": "the run stopped too early to tell",
+    "withheld": "too few trees were weighed to tell",
     "partial": "from the trees found, which are no fair sample",
 }
 

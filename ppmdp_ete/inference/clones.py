@@ -15,7 +15,7 @@ from ppmdp_ete.inference.proposals import Edit, proposals, proposals_from_calls
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.inference.trees.branch_and_bound import beam_search
 from ppmdp_ete.inference.trees.marginal import log_marginals
-from ppmdp_ete.inference.trees.moves import climb, walk
+from ppmdp_ete.inference.trees.moves import climb, rivals
 from ppmdp_ete.inference.tumour import Tumour
 from ppmdp_ete.model.copy_states import changes_between, copy_states
 from ppmdp_ete.search import Runtime
@@ -57,12 +57,10 @@ def _with_best_tree(fit: Fit, runtime: Runtime) -> Fit:
     rng = np.random.default_rng(fit.data.options.seed)
     trees = [parents, *beam_search(data, SETTINGS.chains, runtime=runtime).trees[:1]]
     trees = [climb(tree, data)[0] for tree in trees]
-    # Warm chains show the near rivals, and cooling leads out of a local optimum.
-    trees += list(walk(trees[-1], data, np.linspace(3, 0, 16), rng)[0])
-    rivals = np.unique(trees, axis=0)
-    rivals = rivals[np.argsort(-log_marginals(rivals, data), kind="stable")]
+    distinct = np.unique([*trees, *rivals(trees[-1], data, rng)], axis=0)
+    distinct = distinct[np.argsort(-log_marginals(distinct, data), kind="stable")]
     start = fit
-    for tree in rivals[: SETTINGS.chains if fit.tumour.changed.any() else 1]:
+    for tree in distinct[: SETTINGS.chains if fit.tumour.changed.any() else 1]:
         if not np.array_equal(tree, parents) and not runtime.expired:
             moved = np.flatnonzero(tree != parents)
             trial = revised(start, stepped(start, tree).tumour, moved, runtime, hold_tree=True)

@@ -73,7 +73,8 @@ def best_profiles(
 ) -> None:
     """Improve the changes of these segments in place. `margins` are by segment."""
     nodes, samples = prevalence.shape
-    profiles = np.zeros((10 * nodes + MAX_ZONES, nodes, 2), changes.dtype)
+    # Judging one profile takes time in proportion to the nodes, so past 100 of them the pool shrinks again.
+    profiles = np.zeros((10 * min(nodes, 100**2 // nodes) + MAX_ZONES, nodes, 2), changes.dtype)
     zones, notes = (new_zones(nodes), new_zones(nodes)), np.empty((len(profiles), 3))
     pool = _Pool(
         profiles,

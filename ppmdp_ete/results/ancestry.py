@@ -53,7 +53,9 @@ def ancestry_of(record: Record, *, quick: bool) -> Ancestry:
         parts, basis = _trees_to_count(record, quick)
         return _by_identity(record.problem.events, *_shares(parts, size), basis, is_weighted=False)
     if ranking.support_kind == "withheld":
-        raise InputError("support is withheld, as the run stopped too early", remedy="Solve again with more time")
+        raise InputError(
+            "support is withheld, as too few trees were weighed", remedy="Solve again with more time or fewer clones"
+        )
     # Every tree holds every clone. The shares of its edges add up to less if the clone itself is in doubt.
     presence = np.ones(size)
     if ranking.curves:

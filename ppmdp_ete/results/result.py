@@ -106,7 +106,7 @@ class Result(Sequence[Solution]):
         """How far `weighted_support` can be trusted; None without read counts.
 
         It is `exact` over a complete list of trees, `sampled` by chains, `unconverged` if the chains disagree, and
-        `withheld` if the run stopped too early.
+        `withheld` if the run stopped too early or the tree is too large for chains.
         """
         return None if self._record.reads is None else self._record.reads.ranking.support_kind
 

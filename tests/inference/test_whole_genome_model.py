@@ -289,3 +289,12 @@ def test_a_stopped_run_withholds_support_and_resumes_to_the_same_result(
     assert f"stopped by the time limit while {stage}" in stopped.notes[0] and list(tmp_path.glob("checkpoint-*"))
     assert solve(tumour.observations, checkpoint=tmp_path).summary() == solved.summary()
     assert not list(tmp_path.glob("checkpoint-*"))
+
+
+def test_a_tree_too_large_to_move_comes_from_the_beam_and_has_no_support(counted, monkeypatch):
+    monkeypatch.setattr("ppmdp_ete.inference.trees.moves.WORK_A_LEG", 1)
+    vafs = np.repeat([[0.45, 0.45], [0.3, 0.05], [0.05, 0.3]], 35, axis=0)
+    result = solve(counted(vafs, depth=5000), clustering="never", max_steps=10**6, keep=1)
+    assert result.support_kind == "withheld" and not result.summary()["stopped"]
+    assert [len(clone.snvs) for clone in result[0].clones[1:]] == [1] * 105
+    assert {clone.weighted_support for clone in result[0].clones[1:]} == {None}

@@ -7,13 +7,10 @@ import numpy as np
 from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.inference.trees.branch_and_bound import beam_search
-from ppmdp_ete.inference.trees.moves import walk
+from ppmdp_ete.inference.trees.moves import sweeps_a_leg, walk
 from ppmdp_ete.model.prevalences import Prevalences
 from ppmdp_ete.search import Runtime
 from ppmdp_ete.search.workers import run_in_order
-
-# A sweep tries each node under each other, so its work grows with nodes squared times samples.
-WORK_A_LEG = 20_000_000
 
 
 class _Job(NamedTuple):
@@ -30,13 +27,15 @@ class _Leg(NamedTuple):
 
 
 def sample_trees(data: Prevalences, first: Ints, seed: int, runtime: Runtime) -> Ints | None:
-    """By chain and sweep, the trees after the burn-in; None if the run had to stop first."""
-    nodes, samples = data.mean.shape
+    """By chain and sweep, the trees after the burn-in; None if the run had to stop first or the tree is too large."""
+    nodes, leg = len(first), sweeps_a_leg(first, data)
+    if not leg:
+        return None
     # A sweep of a large tree is long, and most of its moves are independent, so its chains are shorter.
     sweeps = int(np.clip(SETTINGS.sweeps * 15 // nodes, SETTINGS.sweeps // 5, SETTINGS.sweeps))
     burn_in = sweeps // 4
     temperatures = np.append(np.linspace(2, 1, burn_in), np.ones(sweeps - burn_in))
-    job = _Job(data, temperatures, WORK_A_LEG // (nodes * nodes * samples) + 1, seed)
+    job = _Job(data, temperatures, leg, seed)
     trees = np.full((SETTINGS.chains, sweeps, nodes), -1)
     queue = [_Leg(chain, 0, None if chain else first) for chain in range(SETTINGS.chains)]
 

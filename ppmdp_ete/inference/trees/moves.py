@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from ppmdp_ete._support import pacing
 from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete._support.jit import allocation_free, compiled_part
 from ppmdp_ete.inference.settings import SETTINGS
@@ -18,10 +19,12 @@ from ppmdp_ete.inference.trees.marginal import (
     VARIANCE,
     Filtered,
     filter_tree,
+    log_marginals,
     message,
     new_filtered,
     refresh,
 )
+from ppmdp_ete.inference.trees.projection import ancestors
 from ppmdp_ete.model.prevalences import Prevalences
 
 NONE = -1
@@ -29,6 +32,25 @@ NONE = -1
 SCREEN = 2 * SETTINGS.margin
 # A message that changes by less than this many standard deviations is not passed on while places are compared.
 NEGLIGIBLE = 0.02
+# At most about two seconds of work, after which a run can stop.
+WORK_A_LEG = 20_000_000
+
+
+def sweeps_a_leg(parents: Ints, data: Prevalences) -> int:
+    """A sweep tries each node under each other and filters up to the root. 0 means that the tree is too large to move."""
+    return WORK_A_LEG // (data.mean.size * int(ancestors(parents).sum()))
+
+
+def rivals(parents: Ints, data: Prevalences, rng: np.random.Generator) -> list[Ints]:
+    """Warm sweeps show the trees nearly as good as this one, and cooling leads out of a local optimum."""
+    trees, temperatures, leg = [parents], np.linspace(3, 0, 16), sweeps_a_leg(parents, data)
+    while leg and len(trees) <= len(temperatures) and not _must_stop():
+        trees += list(walk(trees[-1], data, temperatures[len(trees) - 1 :][:leg], rng)[0])
+    return trees[1:]
+
+
+def _must_stop() -> bool:
+    return (pacer := pacing.current.get()) is not None and pacer.stop_reason() is not None
 
 
 def walk(
@@ -44,6 +66,8 @@ def walk(
 
 def climb(parents: Ints, data: Prevalences, nodes: Ints | None = None) -> tuple[Ints, float]:
     """Move these nodes, or all, until two sweeps in a row gain nothing."""
+    if not sweeps_a_leg(parents, data):
+        return parents, float(log_marginals(parents[None], data)[0])
     rng, best = np.random.default_rng(0), -np.inf
     while True:
         trees, values = walk(parents, data, np.zeros(2), rng, nodes)
@@ -52,6 +76,8 @@ def climb(parents: Ints, data: Prevalences, nodes: Ints | None = None) -> tuple[
         if (trees == parents).all():
             return parents, float(values[0])
         parents, best = trees[values.argmax()], float(values.max())
+        if _must_stop():
+            return parents, best
 
 
 @allocation_free
