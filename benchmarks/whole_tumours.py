@@ -14,6 +14,7 @@ from benchmarks.measuring import PPMDP, run_command
 
 PUBLISHED = (
     "pyclone-vi/tracerx.tsv",
+    "pyclone-vi/mixing.tsv",
     "decifer/A12.decifer.input.tsv",
     "decifer/PDAC.decifer_input.tsv",
     "maf/CRC_HZ_V402_multiregion.maf",
