@@ -37,7 +37,7 @@ WORK_A_LEG = 20_000_000
 
 
 def sweeps_a_leg(parents: Ints, data: Prevalences) -> int:
-    """A sweep tries each node under each other and filters up to the root. 0 means that the tree is too large to move."""
+    """A sweep tries each node under each other and filters up to the root. 0 means too large a tree to move."""
     return WORK_A_LEG // (data.mean.size * int(ancestors(parents).sum()))
 
 
