@@ -18,7 +18,7 @@ from ppmdp_ete.plugins.manager import KINDS, MODELS, registry
 from ppmdp_ete.testing import check_model
 
 ROOT = Path(__file__).parent.parent.parent
-TEMPLATE, METHYLATION = EXAMPLES = ROOT / "plugins" / "ppmdp-template", ROOT / "plugins" / "ppmdp-methylation"
+TEMPLATE, METHYLATION = EXAMPLES = "ppmdp-template", "ppmdp-methylation"
 
 
 @pytest.mark.parametrize("name", ["snv", "loh", "scd", "sca", "cna"])
@@ -78,8 +78,14 @@ def run(*command, cwd=None):
     return done.stdout
 
 
+@pytest.fixture(scope="module", params=["plugins", "tests/released/plugins-1.1.0"])
+def home(request):
+    """The folder of the examples: as they are now, and as they were released."""
+    return ROOT / request.param
+
+
 @pytest.fixture(scope="module")
-def fresh_python(tmp_path_factory):
+def fresh_python(home, tmp_path_factory):
     """A new environment with both examples installed. It borrows all else from this one, and so needs no network."""
     folder = tmp_path_factory.mktemp("environment")
     venv.create(folder, symlinks=os.name != "nt")
@@ -87,7 +93,9 @@ def fresh_python(tmp_path_factory):
     borrowed = "".join(f"import site; site.addsitedir({path!r})\n" for path in site.getsitepackages())
     Path(paths["purelib"], "borrowed.pth").write_text(borrowed, encoding="utf-8")
     python = Path(paths["scripts"], "python")
-    run(python, "-m", "pip", "install", "--no-index", "--no-build-isolation", "--no-deps", *EXAMPLES)
+    run(
+        python, "-m", "pip", "install", "--no-index", "--no-build-isolation", "--no-deps", *map(home.joinpath, EXAMPLES)
+    )
     return python
 
 
@@ -100,16 +108,16 @@ def test_installed_examples_are_discovered(fresh_python, ppmdp):
     assert [(name in before, name in listed) for name in ("homozygous", "methylation")] == [(False, True)] * 2
 
 
-def test_installed_examples_change_the_result(fresh_python, ppmdp, tmp_path):
+def test_installed_examples_change_the_result(home, fresh_python, ppmdp, tmp_path):
     def characters_in_tree():
         return json.loads((tmp_path / "summary.json").read_text())["characters_in_tree"]
 
-    ppmdp("solve", TEMPLATE / "example.tsv", "-o", tmp_path)
+    ppmdp("solve", home / TEMPLATE / "example.tsv", "-o", tmp_path)
     assert characters_in_tree() == 1
-    ppmdp_in(fresh_python, "solve", TEMPLATE / "example.tsv", "-o", tmp_path)
+    ppmdp_in(fresh_python, "solve", home / TEMPLATE / "example.tsv", "-o", tmp_path)
     assert characters_in_tree() == 2
 
-    solve = ("solve", METHYLATION / "example_snvs.tsv", METHYLATION / "example_sites.tsv", "-o", tmp_path)
+    solve = ("solve", *sorted((home / METHYLATION).glob("example_*.tsv"), reverse=True), "-o", tmp_path)
     assert ppmdp(*solve).exit_code == 2
     ppmdp_in(fresh_python, *solve)
     assert characters_in_tree() == 3
@@ -117,7 +125,7 @@ def test_installed_examples_change_the_result(fresh_python, ppmdp, tmp_path):
     assert "MLH1/methylated" in ppmdp("export", tmp_path, "--to", "nhx").stdout
 
 
-def test_the_examples_pass_their_own_tests(fresh_python, tmp_path, monkeypatch):
+def test_the_examples_pass_their_own_tests(home, fresh_python, tmp_path, monkeypatch):
     monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
-    tests = [example / "tests" for example in EXAMPLES]
+    tests = [home / example / "tests" for example in EXAMPLES]
     assert "7 passed" in run(fresh_python, "-m", "pytest", "-p", "no:cacheprovider", *tests, cwd=tmp_path)
