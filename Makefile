@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 EXTRAS := dev,dask,docs
+LOCK := constraints.txt
 
-.PHONY: demo compile test test-bounds lint docs benchmark
+.PHONY: demo compile test test-bounds lint docs benchmark lock
 
 demo: .venv/installed
 	$(BIN)/ppmdp solve formats/examples/tumour.vcf formats/examples/theta/* -o demo
@@ -35,18 +36,23 @@ docs: .venv/installed-dev
 benchmark: .venv/installed
 	$(BIN)/python -m benchmarks $(if $(DATA),--data $(DATA))
 
+# Records the versions in .venv. Upgrade them there, and run this once the tests pass.
+lock:
+	echo '# Versions with which the tests pass, written by `make lock`. The ranges for users are in pyproject.toml.' > $(LOCK)
+	$(BIN)/pip list --format freeze --exclude ppmdp-ete --exclude pip --exclude setuptools >> $(LOCK)
+
 define install
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '$(1)'
+	$(BIN)/pip install --quiet --constraint $(LOCK) --editable '$(1)'
 	$(BIN)/python -m compileall -q ppmdp_ete formats/ppmdp_formats plugins/ppmdp_models
 	touch .venv/installed
 endef
 
-.venv/installed: pyproject.toml
+.venv/installed: pyproject.toml $(LOCK)
 	$(call install,.)
 
 # PyQt5 has no wheel for some machines. The tests that need it then skip.
-.venv/installed-dev: pyproject.toml
+.venv/installed-dev: pyproject.toml $(LOCK)
 	$(call install,.[$(EXTRAS)])
-	-$(BIN)/pip install --quiet --only-binary :all: PyQt5
+	-$(BIN)/pip install --quiet --constraint $(LOCK) --only-binary :all: PyQt5
 	touch $@

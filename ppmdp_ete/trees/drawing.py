@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from functools import partial
+import subprocess
+import sys
+from functools import cache, partial
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -14,6 +16,7 @@ from ppmdp_ete.trees.ete import ete_tree, load_ete3
 from ppmdp_ete.trees.nodes import annotated_nodes, with_leaves
 
 SUFFIXES = (".png", ".svg", ".pdf")
+INSTALL_QT = "pip install 'PyQt5!=5.15.12'"
 
 
 def tree_style(tree: Any) -> Any:
@@ -28,7 +31,7 @@ def tree_style(tree: Any) -> Any:
 
     Raises:
         InputError: The tree lacks this package's annotations.
-        PpmdpError: Qt is not installed, or cannot be loaded.
+        PpmdpError: Qt is not installed, or cannot start.
     """
     return _faces().tree_style(tree)
 
@@ -43,7 +46,7 @@ def layout(node: Any) -> None:
         node: A node of an ETE 3 tree from `Solution.to_ete` or `read_ete`.
 
     Raises:
-        PpmdpError: Qt is not installed, or cannot be loaded.
+        PpmdpError: Qt is not installed, or cannot start.
     """
     _faces().layout(node)
 
@@ -59,7 +62,7 @@ def render(tree: Any, path: str | PathLike[str], *, style: Any = None, **options
 
     Raises:
         InputError: The suffix is not `.png`, `.svg` or `.pdf`.
-        PpmdpError: Qt cannot be loaded, finds no font, or cannot draw a picture of this size.
+        PpmdpError: Qt cannot start, finds no font, or cannot draw a picture of this size.
     """
     target = Path(path)
     if target.suffix.lower() not in SUFFIXES:
@@ -86,13 +89,29 @@ def _faces() -> Any:
         import_module("PyQt5.QtGui")
     except ModuleNotFoundError as error:
         raise PpmdpError(
-            'drawing with ETE needs Qt. Run `pip install PyQt5`, or `pip install ".[qt]"` in a checkout of ppmdp-ete'
+            f'drawing with ETE needs Qt. Run `{INSTALL_QT}`, or `pip install ".[qt]"` in a checkout of ppmdp-ete'
         ) from error
     except ImportError as error:
         raise PpmdpError(
             f"Qt is installed but cannot load ({error}). "
             "On Debian, run `apt-get install libgl1 libglib2.0-0 libfontconfig1 fonts-dejavu-core`"
         ) from error
+    _check_qt_starts()
     # ETE rewrites the SVG that Qt saved as UTF-8 in the locale's encoding.
     vars(import_module("ete3.treeview.main"))["open"] = partial(open, encoding="utf-8")
     return import_module("ppmdp_ete.trees.faces")
+
+
+@cache
+def _check_qt_starts() -> None:
+    """A Qt that cannot start ends its process, so another process tries first."""
+    if import_module("PyQt5.QtCore").QCoreApplication.instance() is not None:
+        return
+    code = "import sys; sys.path[:] = sys.argv[1:]; from PyQt5.QtWidgets import QApplication; QApplication([])"
+    trial = subprocess.run([sys.executable, "-c", code, *sys.path], capture_output=True, check=False)
+    if trial.returncode:
+        cause = trial.stderr.decode(errors="replace").strip() or f"it ended with status {trial.returncode}"
+        raise PpmdpError(
+            f"Qt is installed but cannot start ({cause}). PyQt5 5.15.12 is known to crash, so try `{INSTALL_QT}`. "
+            "Without a working display, set QT_QPA_PLATFORM=offscreen"
+        )

@@ -102,10 +102,19 @@ def test_missing_fonts_are_an_error(tmp_path):
 
 def test_without_qt_the_message_names_the_install_command(tmp_path):
     run = run_headless("tree_style(tree)", tmp_path, before="sys.modules['PyQt5'] = None")
-    assert "PpmdpError: drawing with ETE needs Qt. Run `pip install PyQt5`" in run.stderr
+    assert "PpmdpError: drawing with ETE needs Qt. Run `pip install 'PyQt5" in run.stderr
 
 
 def test_a_qt_that_cannot_load_shows_its_cause(tmp_path):
     (tmp_path / "PyQt5.py").write_text("raise ImportError('libGL.so.1: cannot open shared object file')")
     run = run_headless("render(tree, 'tree.png')", tmp_path)
     assert "PpmdpError: Qt is installed but cannot load (libGL.so.1" in run.stderr
+
+
+@needs_qt
+@pytest.mark.parametrize("call", ["render(tree, 'tree.png')", "tree_style(tree)"])
+def test_a_qt_that_would_end_the_process_gives_an_error_instead(call, tmp_path):
+    code = f"try: {call}\nexcept Exception as error: print(type(error).__name__, error)"
+    run = run_headless(code, tmp_path, QT_QPA_PLATFORM="no-such-platform")
+    assert run.returncode == 0 and run.stdout.startswith("PpmdpError Qt is installed but cannot start")
+    assert "no-such-platform" in run.stdout and not list(tmp_path.iterdir())
