@@ -5,6 +5,7 @@ from os import PathLike
 from typing import Any
 
 from ppmdp_ete import __version__
+from ppmdp_ete._support.phrases import listed
 from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.model.observations import Observations
 from ppmdp_ete.model.options import Options
@@ -67,6 +68,7 @@ def solve(
     checked = replace(checked, require=_characters_named(observations, checked.require))
     has_counts = _has_counts(observations)
     _check_clustering(observations, checked, has_counts)
+    _check_uncalled(observations, checked, has_counts)
     with catching_interrupts(), runtime.stage("solving"):
         if has_counts:
             from ppmdp_ete.inference.pipeline import solve_reads
@@ -93,6 +95,20 @@ def _has_counts(observations: Observations) -> bool:
     """Whether the SNVs come with read counts, and not with intervals."""
     has_reads = observations.ref.any() or observations.alt.any()
     return bool((has_reads or not observations.measurements) and not given_cells(observations).any())
+
+
+def _check_uncalled(observations: Observations, options: Options, has_counts: bool) -> None:
+    """The exact search would take the placeholder of a sample without calls for a call of the normal state."""
+    if not observations.uncalled_samples or (has_counts and options.clustering != "never"):
+        return
+    if any(len(segment.copy_states) > 1 for segment in observations.all_segments):
+        search_kind = "--clustering never" if has_counts else "a search on VAF intervals or other measurements"
+        first_remedy = "Leave out --clustering never" if has_counts else "Give read counts alone"
+        raise InputError(
+            f"there are no copy-number calls for {listed(observations.uncalled_samples)}, and {search_kind} needs "
+            "them in every sample if a segment is altered",
+            remedy=f"{first_remedy}, give calls for every sample, or choose the samples that have calls with --tumour",
+        )
 
 
 def _check_clustering(observations: Observations, options: Options, has_counts: bool) -> None:

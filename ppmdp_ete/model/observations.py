@@ -119,6 +119,9 @@ class Observations:
         protein_changes: For each character a change such as `p.R175H`, or ""; empty if the input names none.
         drivers: The genes, variants and regions that the user listed as drivers, each with its label or "".
         time_ordered: Whether the samples were taken one after another, in this order.
+        uncalled_samples: The names of the samples that have no copy-number calls while others do, such as plasma beside
+            tissue. In these, the proportions of every segment are all in the normal state, which is a placeholder and
+            no evidence. Their purity is unknown unless the user gave one.
 
     Raises:
         InputError: A field has the wrong shape or an impossible value. The error is a `ValueError` too.
@@ -153,6 +156,7 @@ class Observations:
     protein_changes: tuple[str, ...] = ()
     drivers: Mapping[str, str] = field(default_factory=dict)
     time_ordered: bool = False
+    uncalled_samples: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_observations(self)
@@ -172,6 +176,14 @@ class Observations:
 
     def __repr__(self) -> str:
         return f"<Observations: {len(self.characters)} characters in {len(self.samples)} samples>"
+
+
+def known_purities(observations: Observations) -> list[tuple[str, float]]:
+    """The samples with their purities, less the uncalled samples whose 1 only says that it is unknown."""
+    if observations.purity is None:
+        return []
+    purities = zip(observations.samples, map(float, observations.purity), strict=True)
+    return [(name, purity) for name, purity in purities if purity < 1 or name not in observations.uncalled_samples]
 
 
 def variant_names(observations: Observations) -> tuple[str, ...]:

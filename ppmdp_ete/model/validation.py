@@ -28,6 +28,7 @@ def check_observations(data: Observations) -> None:
     if data.indels is not None:
         _check_variants("indels.", "names", data.indels, samples, len(data.all_segments))
     _check_segments(data.all_segments, samples)
+    _check_uncalled(data)
     for name in ("vaf_low", "vaf_high", "vaf"):
         if (values := getattr(data, name)) is not None:
             _check_range(name, _numbers(name, values, (len(data.characters), samples)), 1)
@@ -79,6 +80,17 @@ def _numbers(field: str, values: Any, shape: tuple[int, ...]) -> np.ndarray[Any,
 def _check_range(field: str, values: np.ndarray[Any, Any], highest: float) -> None:
     _require(not (values < 0).any(), f"{field} holds a negative number")
     _require(highest == np.inf or not (values > highest).any(), f"{field} holds a number above {highest}")
+
+
+def _check_uncalled(data: Observations) -> None:
+    _check_names("uncalled_samples", data.uncalled_samples)
+    for name in data.uncalled_samples:
+        _require(name in data.samples, f"uncalled_samples holds {name!r}, which is not among the samples")
+        _require(len(data.uncalled_samples) < len(data.samples), "uncalled_samples must leave a sample that has calls")
+        column = list(data.samples).index(name)
+        for segment in data.all_segments:
+            if np.asarray(segment.proportions)[1:, column].any():
+                _require(False, f"segment {segment.name} must be all normal in {name}, which is in uncalled_samples")
 
 
 def _check_segments(segments: Sequence[Segment], samples: int) -> None:

@@ -21,20 +21,22 @@ NO_POSITION = -1
 NO_CALL = -1
 
 
-def match_calls(sources: Sequence[CopyNumbers], samples: Samples, log: InputLog) -> list[SampleCalls]:
-    """The calls of each chosen sample."""
+def match_calls(sources: Sequence[CopyNumbers], samples: Samples, log: InputLog) -> dict[str, SampleCalls]:
+    """The calls of each chosen sample that has any, in the order of the samples."""
     offered = _offered(sources)
     matched = match_names(samples.names, list(offered))
     if len(samples.chosen) == len(offered) == 1 and not matched and not sources[0]._file.label:
         matched = {samples.chosen[0]: next(iter(offered))}
-    if lacking := [sample for sample in samples.chosen if sample not in matched]:
+    lacking = [sample for sample in samples.chosen if sample not in matched]
+    # Calls that belong to no sample, beside a sample without calls, are probably its own under another name.
+    if lacking and (len(lacking) == len(samples.chosen) or offered.keys() - matched.values()):
         raise InputError(
             f"there are no copy numbers for {listed(lacking)}. The samples in the copy-number files are "
             f"{listed(offered)}",
             remedy="Say which sample a file belongs to with --copy-number NAME=FILE, or choose the samples with "
             "--tumour",
         )
-    used = {matched[sample]: sample for sample in samples.chosen}
+    used = {matched[sample]: sample for sample in samples.chosen if sample in matched}
     spellings = {spelling_key(name): name for name in used}
     for name in offered.keys() - matched.values():
         if (twin := spellings.get(spelling_key(name))) and offered[twin].source is offered[name].source:
@@ -45,7 +47,7 @@ def match_calls(sources: Sequence[CopyNumbers], samples: Samples, log: InputLog)
         log.assume(
             f"The copy-number calls of {listed(unused)} were not used, because they match none of the chosen samples."
         )
-    return [offered[name] for name in used]
+    return {sample: offered[name] for name, sample in used.items()}
 
 
 def _offered(sources: Sequence[CopyNumbers]) -> dict[str, SampleCalls]:
@@ -127,7 +129,7 @@ class JointSegmentation:
 
     Args:
         chromosome: Its `chromosome_key`.
-        calls: Each sample's calls on it, in order.
+        calls: The calls on it, in order, of each sample that has copy numbers.
         positions: Those of the variants on it.
         is_character: Which of the variants are characters.
 

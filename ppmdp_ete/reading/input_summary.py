@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from ppmdp_ete._support.phrases import counted, listed
-from ppmdp_ete.model.observations import Account, Observations
+from ppmdp_ete.model.observations import Account, Observations, known_purities
 
 
 class InputLog:
@@ -46,8 +46,7 @@ def summary_lines(observations: Observations) -> list[str]:
     details = []
     if altered := sum(len(segment.copy_states) > 1 for segment in observations.all_segments):
         details.append(f"The copy number is altered in {counted(altered, 'segment')}.")
-    if observations.purity is not None:
-        purities = zip(observations.samples, observations.purity, strict=True)
+    if purities := known_purities(observations):
         details.append(f"The purity is {listed(f'{purity:.3g} in {sample}' for sample, purity in purities)}.")
     if observations.clusters:
         clusters = counted(len(set(observations.clusters.values())), "cluster")

@@ -27,7 +27,7 @@ from ppmdp_ete.reading.purity_option import Purity, given_purities
 from ppmdp_ete.reading.samples import Samples, gather_samples, sample_names
 from ppmdp_ete.reading.segments import SegmentBuilder
 from ppmdp_ete.reading.sources import File, FileOpener, Files
-from ppmdp_ete.reading.stated_segments import stated_segments
+from ppmdp_ete.reading.stated_segments import stated_segments, stated_uncalled
 from ppmdp_ete.reading.to_observations import no_variants_error, observations_of
 from ppmdp_ete.reading.variants import Variants
 
@@ -138,7 +138,7 @@ def read(
         apply_segments(opener.one(segments), matrix, len(chosen.names))
     if clusters_file is not None:
         apply_clusters(clusters_file, matrix)
-    calls = match_calls(copy_numbers, chosen, log) if copy_numbers else []
+    calls = match_calls(copy_numbers, chosen, log) if copy_numbers else {}
     estimates = {} if purity is None else given_purities(purity, chosen, opener)
     observations = _with_segments(matrix, calls, estimates, proportion_error, opener)
     if drivers is not None:
@@ -215,24 +215,30 @@ def _variant_matrix(
 
 def _with_segments(
     matrix: VariantMatrix,
-    calls: Sequence[SampleCalls],
+    calls_of: Mapping[str, SampleCalls],
     estimates: Mapping[str, SamplePurity],
     error: float | None,
     opener: FileOpener,
 ) -> Observations:
     """Give each character its segment."""
-    log, choices = opener.log, opener.choices
+    log, choices, calls = opener.log, opener.choices, list(calls_of.values())
+    uncalled = tuple(name for name in matrix.samples if name not in calls_of) if calls else stated_uncalled(matrix)
+    if uncalled:
+        log.assume(
+            f"There are no copy-number calls for {listed(uncalled)}. The copy number there is taken from the clones "
+            "that are shared with the other samples."
+        )
     user_purity = {sample: estimate.purity for sample, estimate in estimates.items()}
-    file_purity = _file_purities(matrix, calls, user_purity)
+    file_purity = _file_purities(matrix, calls_of, user_purity)
     chromosomes = {position[0] for position in matrix.positions if position}
     karyotype = Karyotype(chromosomes, calls, _stated_sexes(matrix, estimates), choices, log)
-    builder = SegmentBuilder(matrix.samples, file_purity, user_purity, error, karyotype, choices, log)
+    builder = SegmentBuilder(matrix.samples, uncalled, file_purity, user_purity, error, karyotype, choices, log)
     if calls and matrix.mixtures:
         log.assume("The copy numbers in the variant files were replaced by those in the copy-number files.")
     segment_of = called_segments(matrix, calls, builder) if calls else stated_segments(matrix, builder)
     if error is None:
         error = max([source.error for source in matrix.sources] + [sample.source.error for sample in calls])
-    return observations_of(matrix, builder.finish(), segment_of, file_purity | user_purity, error, log)
+    return observations_of(matrix, builder.finish(), segment_of, file_purity | user_purity, error, uncalled, log)
 
 
 def _stated_sexes(matrix: VariantMatrix, estimates: Mapping[str, SamplePurity]) -> dict[str, str]:
@@ -245,13 +251,13 @@ def _stated_sexes(matrix: VariantMatrix, estimates: Mapping[str, SamplePurity]) 
 
 
 def _file_purities(
-    matrix: VariantMatrix, calls: Sequence[SampleCalls], user_purity: Mapping[str, float]
+    matrix: VariantMatrix, calls_of: Mapping[str, SampleCalls], user_purity: Mapping[str, float]
 ) -> dict[str, float]:
     purities: dict[str, float] = {}
     for source in matrix.sources:
         names = sample_names(source._file, source._samples)
         purities |= {names[sample]: purity for sample, purity in source.purity.items() if sample in names}
-    for sample, own in zip(matrix.samples, calls, strict=False):
+    for sample, own in calls_of.items():
         if own.name in own.source.purity:
             purities[sample] = own.source.purity[own.name]
         elif own.source._needs_purity and sample not in purities and sample not in user_purity:

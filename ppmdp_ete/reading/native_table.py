@@ -14,6 +14,7 @@ from ppmdp_ete.reading.mixture import DIPLOID
 
 Column = Callable[[int], Sequence[object]]
 """Gives a character's cells, one for each sample."""
+UNCALLED = "?"
 
 
 def write_native(observations: Observations, stream: TextIO) -> None:
@@ -43,7 +44,7 @@ def write_native(observations: Observations, stream: TextIO) -> None:
 
 def _main_columns(data: Observations) -> dict[str, Column]:
     samples = [spreadsheet_cell(sample) for sample in data.samples]
-    mixtures = [_mixtures(segment) for segment in data.segments]
+    mixtures = [_mixtures(data, segment) for segment in data.segments]
     return {
         "character": _text_column(data, lambda character: _uncommented(data.characters[character])),
         "sample": lambda _: samples,
@@ -91,7 +92,7 @@ def _extra_columns(data: Observations) -> dict[str, Column]:
 def _extra_records(data: Observations) -> list[list[str]]:
     """For each segment without a character, and each variant that is no SNV, its record in each sample."""
     records = [
-        [_record(**_segment_fields(segment), copy_states=states) for states in _mixtures(segment)]
+        [_record(**_segment_fields(segment), copy_states=states) for states in _mixtures(data, segment)]
         for segment in data.other_segments
     ]
     if (indels := data.indels) is not None:
@@ -115,7 +116,7 @@ def _segment_fields(segment: Segment) -> dict[str, object]:
 
 
 def _record(**fields: object) -> str:
-    return "&".join(f"{key}={quote(str(value), safe=':;|>')}" for key, value in fields.items() if value != "")
+    return "&".join(f"{key}={quote(str(value), safe=':;|>?')}" for key, value in fields.items() if value != "")
 
 
 def _call_kind(segment: Segment) -> str:
@@ -145,11 +146,12 @@ def _state(state: CopyState) -> str:
     return f"{state[0]}|{state[1]}"
 
 
-def _mixtures(segment: Segment) -> list[str]:
-    return [
+def _mixtures(data: Observations, segment: Segment) -> list[str]:
+    cells = [
         ";".join(f"{_state(state)}:{share}" for state, share in zip(segment.copy_states, shares, strict=True) if share)
         for shares in segment.proportions.T.tolist()
     ]
+    return [UNCALLED if name in data.uncalled_samples else cell for name, cell in zip(data.samples, cells, strict=True)]
 
 
 def _measurements(data: Observations, character: int) -> list[str]:

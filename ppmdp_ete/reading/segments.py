@@ -1,7 +1,7 @@
 """Building the segments of a tumour from the mixtures of their samples."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -29,11 +29,16 @@ def _common_kind(mixtures: Sequence[Mixture]) -> CallKind | None:
 
 
 class SegmentBuilder:
-    """Collects segments, turning each mixture into shares of all cells."""
+    """Collects segments, turning each mixture into shares of all cells.
+
+    Attributes:
+        called: The columns of the samples that are not `uncalled`. The others get the normal state as a placeholder.
+    """
 
     def __init__(
         self,
         samples: Sequence[str],
+        uncalled: Collection[str],
         file_purity: Mapping[str, float],
         user_purity: Mapping[str, float],
         user_error: float | None,
@@ -42,6 +47,7 @@ class SegmentBuilder:
         log: InputLog,
     ) -> None:
         self.segments: list[Segment] = []
+        self.called = [column for column, sample in enumerate(samples) if sample not in uncalled]
         self.karyotype = karyotype
         self.choices = choices
         self.log = log
@@ -56,8 +62,10 @@ class SegmentBuilder:
     def add(
         self, name: str, mixtures: Sequence[Mixture], normal: CopyState, error: float, region: Region | None = None
     ) -> int:
-        """Add a segment, given its mixture in each sample, and return its index."""
-        columns = [self.shares(mixture, column, normal) for column, mixture in enumerate(mixtures)]
+        """Add a segment, given its mixture in each of the `called` samples, and return its index."""
+        columns = [{normal: 1.0}] * len(self._samples)
+        for column, mixture in zip(self.called, mixtures, strict=True):
+            columns[column] = self.shares(mixture, column, normal)
         states = (normal, *sorted({state for shares in columns for state in shares} - {normal}))
         proportions = np.array([[shares.get(state, 0.0) for shares in columns] for state in states])
         error = 0.0 if len(states) == 1 else error if self._user_error is None else self._user_error
@@ -71,7 +79,7 @@ class SegmentBuilder:
         """The one segment of all the characters that have only the normal state."""
         if normal not in self._plain:
             name = POOLED[normal != DIPLOID]
-            self._plain[normal] = self.add(name, [ALL_NORMAL] * len(self._samples), normal, 0.0)
+            self._plain[normal] = self.add(name, [ALL_NORMAL] * len(self.called), normal, 0.0)
         return self._plain[normal]
 
     def unassigned(self, matrix: VariantMatrix) -> Ints:

@@ -12,7 +12,26 @@ from ppmdp_ete.reading.genome import Position, Region, region_name, region_of
 from ppmdp_ete.reading.karyotype import has_both_alleles
 from ppmdp_ete.reading.matrix import VariantMatrix
 from ppmdp_ete.reading.mixture import NOTICEABLE, Mixture
+from ppmdp_ete.reading.samples import sample_names
 from ppmdp_ete.reading.segments import ALL_NORMAL, LEFT_OUT, POOLED, SKIPPED, SegmentBuilder
+
+
+def stated_uncalled(matrix: VariantMatrix) -> tuple[str, ...]:
+    """The samples that a variant file marks as having no copy-number calls, provided that another sample has some."""
+    marked = {
+        name
+        for source in matrix.sources
+        for own, name in sample_names(source._file, source._samples).items()
+        if own in source.uncalled_samples
+    }
+    uncalled = {column: sample for column, sample in enumerate(matrix.samples) if sample in marked}
+    for column, sample in uncalled.items():
+        if (row := next((row for row, stated in matrix.mixtures.items() if column in stated), None)) is not None:
+            raise matrix.file_at(row, column).error(
+                f"the sample {sample} has a copy number here, but is marked elsewhere as having no copy-number calls",
+                remedy="Mark it in all of its rows or in none. Where only one call is missing, leave the field empty",
+            )
+    return tuple(uncalled.values()) if matrix.mixtures else ()
 
 
 def stated_segments(matrix: VariantMatrix, builder: SegmentBuilder) -> Ints:
@@ -49,7 +68,7 @@ def _segment(matrix: VariantMatrix, builder: SegmentBuilder, rows: list[int], na
     changed = any(mixture._differs_from(normal) for mixture in stated)
     if not changed and name is None:
         return builder.plain(normal)
-    found = [_common_mixture(matrix, builder, rows, column, normal) for column in range(len(matrix.samples))]
+    found = [_common_mixture(matrix, builder, rows, column, normal) for column in builder.called]
     if changed and None in found:
         if "uncovered" not in builder.choices.include:
             builder.log.skip(
@@ -112,7 +131,7 @@ def _neighbour_groups(matrix: VariantMatrix, builder: SegmentBuilder) -> dict[in
     placed = sorted(
         (position, row)
         for row, mixtures in matrix.mixtures.items()
-        if len(mixtures) == len(matrix.samples)
+        if len(mixtures) == len(builder.called)
         and matrix.source(row)._join_neighbours
         and (position := matrix.positions[row])
     )

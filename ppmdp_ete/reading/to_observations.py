@@ -29,6 +29,7 @@ def observations_of(
     segment_of: Ints,
     purity: Mapping[str, float],
     purity_error: float,
+    uncalled: tuple[str, ...],
     log: InputLog,
 ) -> Observations:
     kept = np.flatnonzero(segment_of[: matrix.character_count] >= 0)
@@ -44,8 +45,10 @@ def observations_of(
     low, high, vaf = (_given(matrix.intervals, layer, kept) for layer in range(3))
     unknown = [sample for sample in matrix.samples if sample not in purity]
     has_purity = len(unknown) < len(matrix.samples)
-    if has_purity and unknown:
-        log.assume(f"Only some samples have a purity. That of {listed(unknown)} was assumed to be 1.")
+    if has_purity and (pure := [sample for sample in unknown if sample not in uncalled]):
+        log.assume(f"Only some samples have a purity. That of {listed(pure)} was assumed to be 1.")
+    if without := [sample for sample in unknown if sample in uncalled]:
+        log.assume(f"The purity of {listed(without)} is unknown. If you know it, give it with --purity.")
     return Observations(
         samples=matrix.samples,
         characters=tuple(names.values()),
@@ -66,6 +69,7 @@ def observations_of(
         indels=_indels(matrix, indels, rank[segment_of[indels]]) if len(indels) else None,
         impacts=_annotation(matrix, kept, "impact"),
         protein_changes=_annotation(matrix, kept, "protein_change"),
+        uncalled_samples=uncalled,
     )
 
 

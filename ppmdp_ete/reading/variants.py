@@ -59,6 +59,8 @@ class Variants:
     Attributes:
         purity (dict[str, float]): The purity of each sample for which the file gives one.
         sex (dict[str, str]): `"male"` or `"female"`, for each sample whose sex the file shows.
+        uncalled_samples (set[str]): The samples that the file marks as having no copy-number calls at all, while others
+            have them. Add no mixture for these.
         error (float): The argument `error`, which the reader may still change.
 
     Examples:
@@ -77,6 +79,7 @@ class Variants:
     ) -> None:
         self.purity: dict[str, float] = {}
         self.sex: dict[str, str] = {}
+        self.uncalled_samples: set[str] = set()
         self.error = error
         self._patients: dict[str, str] = {}
         self._file = file

@@ -18,6 +18,7 @@ from ppmdp_ete.figures.genome import draw_genome
 from ppmdp_ete.figures.tree import draw_tree
 from ppmdp_ete.figures.view import TreeView, consensus_view, leading_view, view_of
 from ppmdp_ete.figures.wording import Verdict, character_noun, verdicts
+from ppmdp_ete.model.observations import known_purities
 from ppmdp_ete.model.options import Options
 from ppmdp_ete.report.findings import driver_rows, findings
 from ppmdp_ete.report.mutations import left_out_groups, mutation_columns
@@ -112,7 +113,7 @@ def _edge_verdict(best: TreeView) -> Verdict:
 def _inputs(result: Result) -> dict[str, Any]:
     observations = result.observations
     account = observations.account
-    purity = [] if observations.purity is None else zip(result.samples, observations.purity.tolist(), strict=True)
+    purity = known_purities(observations)
     altered = sum(len(segment.copy_states) > 1 for segment in observations.segments)
     return {
         "Files": listed(account.files, _MOST_NAMES),

@@ -20,6 +20,7 @@ OPTIONAL = (
 NORMAL_STATES = {"1|1": (1, 1), "1|0": (1, 0)}
 CALL_KINDS: dict[str, Any] = {kind: kind for kind in ("mixture", "two-state", "rounded", "mean")} | {"": None}
 TOTALS = "totals"
+UNCALLED = "?"
 TRAITS = ("character", "gene", "segment", "cluster", "normal_state", "proportion_error", "impact", "protein_change")
 HINTS = (
     COPY_NUMBER._replace(
@@ -60,6 +61,8 @@ def read(file: InputFile) -> Variants:
                 f"{character} has neither read counts nor a VAF interval in sample {sample}",
                 remedy="Where nothing was measured, write 0 for ref and alt, or leave the row out",
             )
+        if row.get("copy_states") == UNCALLED:
+            variants.uncalled_samples.add(sample)
         variants.add(
             character,
             sample,
@@ -85,7 +88,7 @@ def read(file: InputFile) -> Variants:
 
 
 def _add_extra(
-    file: InputFile, variants: Variants, record: str, sample: str, mixture: Callable[[str, str], Mixture]
+    file: InputFile, variants: Variants, record: str, sample: str, mixture: Callable[[str, str], Mixture | None]
 ) -> None:
     """Add a variant that is no SNV, or a segment without a character, from its `column=value&...` pairs."""
     fields = defaultdict(str, {key: unquote(value) for key, _, value in (p.partition("=") for p in record.split("&"))})
@@ -95,6 +98,8 @@ def _add_extra(
     elif fields["segment"] and fields["copy_states"]:
         # A lone variant gives its name to its segment, so the segment's own record needs another.
         name = f"{fields['segment']} (segment)"
+        if fields["copy_states"] == UNCALLED:
+            variants.uncalled_samples.add(sample)
         variants.add(name, sample, mixture=mixture(fields["copy_states"], fields["call_kind"]))
         variants.set_aside(name, "segment")
     else:
@@ -105,7 +110,9 @@ def _add_extra(
     _describe(file, variants, fields.__getitem__, name)
 
 
-def _mixture(file: InputFile, text: str, call_kind: str) -> Mixture:
+def _mixture(file: InputFile, text: str, call_kind: str) -> Mixture | None:
+    if text == UNCALLED:
+        return None
     if (kind := call_kind.lower().removesuffix(TOTALS).strip()) not in CALL_KINDS:
         raise file.error(f"call_kind is {call_kind[:60]!r}", remedy="It must be mixture, two-state, rounded or mean")
     shares = []
