@@ -23,8 +23,8 @@ import numpy as np
 from benchmarks.measuring import header, row
 from ppmdp_ete import Observations, Options, read, solve
 from ppmdp_ete._support.arrays import Floats, Ints
-from ppmdp_ete.inference.clone_run import find_clones
-from ppmdp_ete.inference.data import Data
+from ppmdp_ete.inference.climb.search import find_clones
+from ppmdp_ete.inference.data import Source
 from ppmdp_ete.inference.inputs import inputs_of
 from ppmdp_ete.inference.trees.insertion import losses
 from ppmdp_ete.inference.trees.projection import ancestors, closest_prevalences
@@ -96,7 +96,7 @@ def log_likelihood(parents: Ints, alt: Floats, depth: Floats) -> float:
 def searched(observations: Observations, names: list[str]) -> Ints:
     inputs = inputs_of(observations, Options())
     given = np.array([0, *(names.index(name) + 1 for name in inputs.cluster_names)])[inputs.given]
-    return find_clones(Data.of(observations, Options(), inputs.searched, given), Runtime(1)).fit.tumour.parents
+    return find_clones(Source.of(observations, Options()).data(inputs.searched, given), Runtime(1)).fit.tumour.parents
 
 
 def solved(observations: Observations, names: list[str]) -> Ints:

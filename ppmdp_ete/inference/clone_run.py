@@ -2,26 +2,23 @@
 
 import hashlib
 import logging
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri
 
 from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete._support.build import source_checksum
-from ppmdp_ete.inference.clones import Clones, best_clones, polished
+from ppmdp_ete.inference.climb.search import Progress, find_clones
 from ppmdp_ete.inference.data import Data
 from ppmdp_ete.inference.edges import ancestry_shares, edge_shares
 from ppmdp_ete.inference.fit import Fit
-from ppmdp_ete.inference.maximisation import settled, stepped, with_best_profiles
 from ppmdp_ete.inference.proportion_prior import EXACT
 from ppmdp_ete.inference.settings import SETTINGS
-from ppmdp_ete.inference.start import first_fit
-from ppmdp_ete.inference.support import Ranked, ranked_trees
+from ppmdp_ete.inference.support import Ranked, rank_trees
 from ppmdp_ete.inference.trees.chains import Resumable
 from ppmdp_ete.inference.trees.projection import closest_prevalences
 from ppmdp_ete.inference.tumour import Tumour
-from ppmdp_ete.inference.unclustered import unclustered_fit
 from ppmdp_ete.model import archive
 from ppmdp_ete.model.prevalences import Prevalences
 from ppmdp_ete.model.problem import Candidate, Character, Event, Problem
@@ -35,15 +32,6 @@ from ppmdp_ete.states.intervals import tail_probability
 PRESENCE = StateTree(("absent", "present"), (-1, 0))
 
 
-@dataclass(eq=False)
-class Progress:
-    """The tumour at the start of the latest pass over the clones; once those end, their certainty and the chains."""
-
-    tumour: Tumour | None = None
-    certainty: Floats | None = None
-    chains: list[list[Ints]] = field(default_factory=list)
-
-
 @dataclass(frozen=True, eq=False)
 class CloneRun:
     """Node `i + 1` of the tumour is event `i` of the problem. The first `snv_clusters` of them hold SNVs."""
@@ -53,35 +41,6 @@ class CloneRun:
     space: Space
     ranking: Ranking
     snv_clusters: int
-
-
-def find_clones(data: Data, runtime: Runtime, checkpoint: Checkpoint[Progress] | None = None) -> Clones:
-    """Sought among some of the SNVs if they are many, and fitted to all."""
-    if data.given.any() and data.options.clustering == "never":
-        clones = find_clones(replace(data, given=np.zeros_like(data.given)), runtime, checkpoint)
-        with runtime.stage("finding clones"):
-            fit = unclustered_fit(clones.fit, data, runtime)
-        return Clones(fit, np.ones(fit.tumour.clones + 1))
-    sample = data if data.given.any() else data.sampled(SETTINGS.searched_snvs)
-    progress = Progress() if checkpoint is None else checkpoint.progress
-
-    def on_pass(fit: Fit) -> None:
-        progress.tumour = fit.tumour
-        bar.update()
-        if checkpoint is not None:
-            checkpoint.save_if_due()
-
-    with runtime.stage("finding clones"), runtime.bar("Finding clones", "passes") as bar:
-        fit = polished(first_fit(sample, runtime), runtime) if progress.tumour is None else Fit(sample, progress.tumour)
-        if progress.certainty is None:
-            clones = best_clones(fit, runtime, on_pass)
-            progress.certainty = None if runtime.stopped else clones.certainty
-        else:
-            clones = Clones(fit, progress.certainty)
-        if sample is data:
-            return clones
-        fit = with_best_profiles(Fit(data, clones.fit.tumour.for_data(data, sample)), runtime)
-        return Clones(settled(fit, runtime, 3), clones.certainty)
 
 
 def run_on_clones(data: Data, names: list[str], runtime: Runtime) -> CloneRun:
@@ -95,7 +54,7 @@ def run_on_clones(data: Data, names: list[str], runtime: Runtime) -> CloneRun:
         is_bare = is_found & (np.bincount(fit.clone_of, minlength=len(certainty)) == 0)
         order = np.lexsort((-fit.tumour.prevalence.sum(axis=1) * is_found, is_bare, is_found))
         resume = Resumable(checkpoint.progress.chains, checkpoint.save_if_due)
-        ranked = ranked_trees(Fit(data, fit.tumour.renumbered(order)), runtime, resume)
+        ranked = rank_trees(Fit(data, fit.tumour.renumbered(order), fit), runtime, resume)
     if runtime.stopped:
         checkpoint.suspend()
     checkpoint.finish()
@@ -141,7 +100,7 @@ def _counted(ranked: Ranked, names: list[str], snv_clusters: int, certainty: Flo
         ancestry_shares(trees, weights),
         scores=clone_scores,
     )
-    return CloneRun(stepped(fit).tumour, problem, space, ranking, snv_clusters)
+    return CloneRun(fit.tumour, problem, space, ranking, snv_clusters)
 
 
 def _as_trees(parents: Ints) -> Trees:

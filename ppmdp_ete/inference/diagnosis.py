@@ -8,18 +8,20 @@ from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete._support.phrases import counted, listed
 from ppmdp_ete.inference.data import Data
 from ppmdp_ete.inference.fit import Fit
+from ppmdp_ete.inference.genome.call_errors import WRONG
 from ppmdp_ete.inference.placing import VariantFits, fits
 from ppmdp_ete.inference.settings import SETTINGS
-from ppmdp_ete.inference.tumour import Tumour
 from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.model.observations import Observations
 from ppmdp_ete.model.reconstruction import CLASSES, IN_A_CLONE
 
 # These decide only what is worth a note: the share of SNVs that fit poorly or lack counts, and "nearly all" cells.
 NOTABLE_SHARE, NEARLY_ALL = 0.05, 0.9
+# Likewise: a large share of SNVs in no clone, and the share of cells that makes a copy state subclonal.
+LARGE_SHARE, SOME_CELLS = 0.25, 0.15
 _LOOKS = (
     "it is seen in one sample only, at a low VAF that matches no clone",
-    "it has a low VAF in every sample, which matches no clone",
+    "its VAFs are low, or are shared with other artefacts, and match no clone",
     "its VAFs are those of a variant that the normal cells have too",
 )
 
@@ -54,30 +56,40 @@ def reasons(fit: Fit, placed: VariantFits, deviance: Floats, is_good: Flags) -> 
 
 def unexplained_calls(fit: Fit) -> tuple[str, ...]:
     """By segment, how the clones differ from its calls, or "" if they agree in every sample."""
-    samples, found = np.array(fit.data.observations.samples), [""] * len(fit.is_wrong)
-    has_events = _has_events(fit.tumour)
-    for segment in np.flatnonzero(fit.is_wrong.any(axis=1)).tolist():
-        where = f"in sample {listed(samples[fit.is_wrong[segment]], 4)}"
-        found[segment] = (
-            f"its events are on the tree, but its call {where} matches no mixture of the clones"
-            if has_events[segment]
-            else f"the change that is called {where} has a cell fraction that matches no clone"
-        )
-    for segment in np.flatnonzero(~has_events & (np.diff(fit.data.calls.first) > 1)).tolist():
-        found[segment] = found[segment] or "the change is called in too few cells to say which clone has it"
+    data, is_wrong = fit.data, fit.judged[WRONG] > fit.data.calls.weights / 2
+    samples, has_events, found = np.array(data.observations.samples), _has_events(fit), []
+    for segment, locus in zip(data.observations.all_segments, data.source.loci.of_segment.tolist(), strict=True):
+        where = f"in sample {listed(samples[is_wrong[locus]], 4)}" if is_wrong[locus].any() else ""
+        if has_events[locus]:
+            found.append(where and f"its events are on the tree, but its call {where} matches no mixture of the clones")
+        elif where:
+            found.append(f"the change that is called {where} has a cell fraction that matches no clone")
+        else:
+            found.append(
+                "the change is called in too few cells to say which clone has it" * (len(segment.copy_states) > 1)
+            )
     return tuple(found)
 
 
-def of_clones(data: Data, tumour: Tumour) -> Iterator[str]:
-    """Notes that hold only where the vertices are clones."""
-    observations = data.observations
-    if len(data) > SETTINGS.searched_snvs and not data.given.any():
+def of_clones(data: Data, fit: Fit) -> Iterator[str]:
+    """Notes that hold only where the vertices are clones. `data` are those that the clones were fitted to."""
+    observations, tumour, searched = data.observations, fit.tumour, len(data.for_search())
+    if searched < len(data):
         yield (
-            f"The clones were found from a random sample of about {SETTINGS.searched_snvs:,} SNVs, and then fitted to "
-            f"all {len(data):,}. A clone with under {5 / SETTINGS.searched_snvs:.1%} of the SNVs may be missed."
+            f"The clones were found from a random sample of {searched:,} SNVs, and then fitted to all {len(data):,}. "
+            f"A clone with under {5 / searched:.1%} of the SNVs may be missed."
         )
-    if observations.purity is not None:
-        is_off = np.abs(tumour.purity - observations.purity) > 3 * SETTINGS.call_error
+    for sample in np.flatnonzero(tumour.call_errors.ploidy != 1).tolist():
+        yield (
+            f"Sample {observations.samples[sample]} seems to have been called at "
+            f"{'twice' if tumour.call_errors.ploidy[sample] > 1 else 'half'} its ploidy. The reads and the other "
+            f"samples fit {'half' if tumour.call_errors.ploidy[sample] > 1 else 'twice'} its copy numbers and a purity "
+            f"of {tumour.purity[sample]:.2f}, which were used. Check the caller's other solutions."
+        )
+    if fit.stated_purity is not None:
+        is_off = (np.abs(tumour.purity - fit.stated_purity) > 3 * SETTINGS.call_error) & ~np.isin(
+            observations.samples, observations.uncalled_samples
+        )
         if samples := [f"{observations.samples[p]} (about {tumour.purity[p]:.2f})" for p in np.flatnonzero(is_off)]:
             yield f"The VAFs imply a purity unlike the stated one in sample {listed(samples)}. Check --purity."
         return
@@ -107,13 +119,14 @@ def notes(
     )
 
 
-def _has_events(tumour: Tumour) -> Flags:
-    return np.asarray(tumour.changed.sum(axis=1) + tumour.lineage.doubled > 0)
+def _has_events(fit: Fit) -> Flags:
+    """By locus."""
+    return np.asarray(fit.tumour.changed.any(axis=1) | fit.tumour.lineage.doubled.any())
 
 
 def _ceilings(data: Data) -> Floats:
     """By variant and sample, the VAF if every tumour cell had it on all copies of its major allele."""
-    major = data.calls.means.max(axis=2)[data.segment_of]
+    major = data.calls.copies.max(axis=2)[data.locus_of]
     return np.asarray(np.minimum(np.maximum(major, 1) * data.purity / data.called_copies, 1))
 
 
@@ -128,6 +141,11 @@ def _classes(classes: Ints) -> Iterator[str]:
     if parts := [f"{name} ({count:,})" for name, count in zip(CLASSES, counts, strict=True) if count]:
         total = counted(int(counts.sum()), "SNV")
         yield f"{total} could be assigned to no clone, and got a label instead: {', '.join(parts)}."
+    if counts.sum() > max(LARGE_SHARE * len(classes), 1):
+        yield (
+            f"That is {counts.sum() / len(classes):.0%} of the SNVs, so the clones do not account for this input, and "
+            "some may be missing. Check the filters of the variant calls, the purity and the copy number."
+        )
 
 
 def _poor_fits(data: Data, deviance: Floats, poor: Ints, total: int) -> Iterator[str]:
@@ -142,7 +160,7 @@ def _poor_fits(data: Data, deviance: Floats, poor: Ints, total: int) -> Iterator
 
     if high := _is_too_high(data, deviance, _ceilings(data))[poor].sum():
         remedy = "Give --copy-number, as LOH or a gain can cause this"
-        if len(data.calls.states) > len(data.segments):
+        if data.is_called.any():
             remedy = "Check --purity, the copy-number calls and whether they are germline"
         yield f"In {high:,} of those, a VAF is higher than the copy number and the purity allow. {remedy}."
     yield from _blamed_sample(data, deviance[poor], data.depth[poor])
@@ -161,13 +179,13 @@ def _blamed_sample(data: Data, deviance: Floats, depth: Floats) -> Iterator[str]
 
 
 def _blamed_segments(data: Data, poor: Ints) -> Iterator[str]:
-    bad, sizes = np.bincount(data.segment_of[poor], minlength=len(data.segments)), np.diff(data.first)
+    bad, sizes = np.bincount(data.locus_of[poor], minlength=len(data.loci)), np.diff(data.first)
     # Where much fits poorly everywhere, some segments are mostly poor by chance.
     elsewhere = (len(poor) - bad) / np.maximum(sizes.sum() - sizes, 1)
     stands_out = bad >= np.maximum(3, sizes * np.maximum(0.5, 3 * elsewhere))
     blamed, segments = (
         [index for index in np.argsort(-bad, kind="stable") if stands_out[index]],
-        data.observations.all_segments,
+        [data.observations.all_segments[source] for source in data.source.loci.source],
     )
     if blamed and (sizes > 0).sum() > 1:
         names = [f"{segments[index].name} ({bad[index]} of {sizes[index]})" for index in blamed]
@@ -175,7 +193,7 @@ def _blamed_segments(data: Data, poor: Ints) -> Iterator[str]:
 
 
 def _noise(fit: Fit, deviance: Floats) -> Iterator[str]:
-    fitted, observations = fit.tumour.model.overdispersion, fit.data.observations
+    fitted, observations = fit.tumour.noise.pooled().overdispersion, fit.data.observations
     if fit.data.options.overdispersion is not None or fitted <= SETTINGS.high_overdispersion:
         return
     worst = observations.samples[deviance.sum(axis=0).argmax()]
@@ -191,8 +209,11 @@ def _noise(fit: Fit, deviance: Floats) -> Iterator[str]:
 
 
 def _loose_segments(fit: Fit, unexplained: tuple[str, ...]) -> Iterator[str]:
-    segments, is_altered = fit.data.observations.all_segments, np.diff(fit.data.calls.first) > 1
-    has_events = _has_events(fit.tumour)
+    segments, calls, of_segment = fit.data.observations.all_segments, fit.data.calls, fit.data.source.loci.of_segment
+    is_altered, has_events = (
+        np.array([len(segment.copy_states) > 1 for segment in segments]),
+        _has_events(fit)[of_segment],
+    )
     if loose := [segments[index].name for index in np.flatnonzero(is_altered & ~has_events)]:
         yield (
             f"In {len(loose):,} of {counted(int(is_altered.sum()), 'altered segment')}, the copy-number call matches "
@@ -203,7 +224,10 @@ def _loose_segments(fit: Fit, unexplained: tuple[str, ...]) -> Iterator[str]:
             f"In {counted(doubted, 'segment')} whose changes are on the tree, the copy-number call of at least one "
             "sample disagrees with the clones, and is treated as a calling error."
         )
-    if partial := int(fit.is_partial.sum()):
+    is_mixed = (np.abs(fit.means - fit.means.round()) > SOME_CELLS).any(axis=2) & (
+        fit.call_fit.right > calls.weights / 2
+    )
+    if partial := int((is_mixed.any(axis=1) & (calls.snap == 0.5))[of_segment].sum()):
         yield (
             f"In {counted(partial, 'segment')}, the caller gave a single copy state, but the VAFs show that it is "
             "subclonal. It is treated as the state of some of the tumour cells."
@@ -211,16 +235,16 @@ def _loose_segments(fit: Fit, unexplained: tuple[str, ...]) -> Iterator[str]:
 
 
 def _gaps(data: Data) -> Iterator[str]:
-    is_missing, threshold = data.depth == 0, data.threshold
+    is_missing, caller = data.depth == 0, data.source.caller
     is_empty = is_missing.all(axis=0)
     if names := [data.observations.samples[sample] for sample in np.flatnonzero(is_empty)]:
         yield f"There are no reads in sample {listed(names)}, so the SNVs say nothing of its clone proportions."
     share = is_missing[:, ~is_empty].mean() if not is_empty.all() else 0.0
-    if threshold.censors:
+    if caller.censors:
         yield (
             f"{share:.0%} of the counts are missing. The samples seem to have been called one by one, so these are "
-            f"treated as below the caller's threshold ({threshold.reads} variant reads and a VAF of "
-            f"{threshold.vaf:.2g}). To ignore them instead, give --missing-counts unknown."
+            f"treated as below the caller's threshold ({max(np.median(caller.reads), 1):.0f} variant reads and a VAF "
+            f"of {caller.vaf:.2g}). To ignore them instead, give --missing-counts unknown."
         )
     elif share > NOTABLE_SHARE:
         yield (

@@ -1,4 +1,4 @@
-"""The expectation step: each SNV's share in each clone, and what all reads and calls say of each prevalence."""
+"""The expectation step: each SNV's likelihood and place, and what the reads and calls say of every parameter."""
 
 import math
 from typing import NamedTuple
@@ -7,29 +7,48 @@ import numpy as np
 
 from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete._support.jit import allocation_free, compiled_part
-from ppmdp_ete.inference.change_prior import ChangePrior
-from ppmdp_ete.inference.genome.agreement import Residuals, add_call_information, call_costs, new_residuals
-from ppmdp_ete.inference.genome.calls import Calls
-from ppmdp_ete.inference.genome.genotypes import Genotypes
-from ppmdp_ete.inference.genome.profiles import CLONE, Lineage, Zones, find_zones, new_zones
-from ppmdp_ete.inference.likelihood import Expected, Reads, expect, gained, missed, new_expected, snv_log_likelihood
+from ppmdp_ete.inference.genome.profiles import CLONE, gained
+from ppmdp_ete.inference.genome.table import Table
+from ppmdp_ete.inference.information import MISSING, Information, add_observation, add_relief
+from ppmdp_ete.inference.reads.cells import PLAIN, read_chance
+from ppmdp_ete.inference.reads.detection import POINTS_A_UNIT, miss_chance
+from ppmdp_ete.inference.reads.genotype_sum import (
+    BIAS,
+    CALLED,
+    INFORMATION,
+    LOG,
+    TOTAL,
+    VAF,
+    Mixture,
+    Reads,
+    Work,
+    lay_out,
+    new_work,
+    shifted,
+    sum_genotypes,
+)
 
-GRADIENT, CURVATURE, MISSING = range(3)
-NO_ROW = -1
+LIKELIEST = -1.0
+"""As a draw: the likeliest genotype of the likeliest clone."""
+# Terms with less of the posterior add nothing to the derivatives.
+NEGLIGIBLE = 0.005
+# The noise of an SNV is read off only if it is this sure to be called, and in samples where it expects so many reads.
+SURELY_CALLED, LEAST_READS = 0.9, 2.0
+# The columns of `Found.counts`.
+PLAIN_SNVS, DISTURBED_SNVS, HIDDEN_SNVS, TERMS = range(4)
 
 
-class Expectation(NamedTuple):
-    """What one pass over the data gives.
+class Found(NamedTuple):
+    """What the expectation step finds. Matrices go by SNV first.
 
     Attributes:
-        log_likelihoods: By SNV.
-        shares: By SNV and node, the posterior probability. Column 0 is that of belonging to no clone.
-        drawn: By SNV and draw, one of its genotypes, or NO_ROW if it has none.
-        vafs: By SNV and sample, the VAF of the first of those.
-        slopes: How that VAF grows with the prevalence of its clone.
-        information: By node and sample: the GRADIENT, the CURVATURE, and what of it is MISSING as clones overlap.
-        call_costs: By segment and sample.
-        partial_costs: By segment, the cost of its calls if they are of the changed cells alone.
+        log_likelihoods: By SNV, without the constant.
+        shares: By node, the posterior probability. Column 0 is for the classes that are no clone.
+        drawn: By draw, a row of the table of genotypes, or -1 if none is open to the SNV.
+        vafs: By sample, those of the first drawn genotype.
+        slopes: By sample, their derivatives in the prevalence of its clone.
+        counts: The expected PLAIN_SNVS, DISTURBED_SNVS and HIDDEN_SNVS, and the TERMS that were worked out.
+        scoring: The score and the Fisher information of each sample's overdispersion, and last of the bias's variance.
     """
 
     log_likelihoods: Floats
@@ -37,149 +56,189 @@ class Expectation(NamedTuple):
     drawn: Ints
     vafs: Floats
     slopes: Floats
-    information: Floats
-    call_costs: Floats
-    partial_costs: Floats
+    counts: Floats
+    scoring: Floats
 
 
-class _Scratch(NamedTuple):
-    """`pooled` holds by genotype and sample: the residual reads, the reads, and the squared residuals in doubt."""
-
-    zones: Zones
-    residuals: Residuals
-    expected: Expected
-    pooled: Floats
-    samples: Ints
-
-
-def expectation(
-    reads: Reads,
-    calls: Calls,
-    changes: Ints,
-    lineage: Lineage,
-    genotypes: tuple[Genotypes, Ints],
-    prevalence: Floats,
-    prior: ChangePrior,
-    draws: Floats,
-) -> Expectation:
-    """Each SNV's genotypes are drawn at the quantiles in its row of `draws`. One below 0 takes the likeliest."""
-    (snvs, samples), nodes, longest = reads.alt.shape, len(prevalence), int(np.diff(genotypes[1]).max())
-    found = Expectation(
-        np.empty(snvs),
-        np.zeros((snvs, nodes)),
-        np.empty(draws.shape, np.int32),
+def expect(
+    table: Table, chances: Floats, reads: Reads, mixture: Mixture, draws: Floats, information: Information
+) -> Found:
+    """`draws` are the quantiles of each SNV's posterior at which genotypes are drawn. `information` is added to."""
+    snvs, samples = reads.alt.shape
+    found = Found(
+        np.zeros(snvs),
+        np.zeros((snvs, len(mixture.log_weights))),
+        np.full((snvs, len(draws)), -1),
         np.zeros((snvs, samples)),
         np.zeros((snvs, samples)),
-        np.zeros((3, nodes, samples)),
-        np.empty((len(changes), samples)),
-        np.empty(len(changes)),
+        np.zeros(4),
+        np.zeros((samples + 1, 2)),
     )
-    pooled = np.empty((longest, 3, samples))
-    work = _Scratch(new_zones(nodes), new_residuals(calls), new_expected(longest, samples), pooled, np.arange(samples))
-    # One read more or less in a clone keeps the variance of a chance near 0 above 0.
-    depth = reads.effective.reshape(snvs, 2, samples).sum(axis=(0, 1))
-    one_read = 1 / (np.exp(reads.log_weights)[:, None] * depth + 2)
-    _expect_all(reads, calls, changes, lineage, *genotypes, prevalence, one_read, prior, draws, work, found)
+    work = new_work(int(np.diff(table.first_row[table.first_profile]).max(initial=1)), samples)
+    _expect(table, chances, reads, mixture, draws, work, found, information)
     return found
 
 
 @allocation_free
-def _expect_all(
+def _expect(
+    table: Table,
+    chances: Floats,
     reads: Reads,
-    calls: Calls,
-    changes: Ints,
-    lineage: Lineage,
-    table: Genotypes,
-    first: Ints,
-    prevalence: Floats,
-    one_read: Floats,
-    prior: ChangePrior,
+    mixture: Mixture,
     draws: Floats,
-    work: _Scratch,
-    found: Expectation,
+    work: Work,
+    found: Found,
+    information: Information,
 ) -> None:
-    for segment in range(len(changes)):
-        zones = work.zones.table[: find_zones(changes[segment], lineage, work.zones)]
-        rest = zones, prevalence, work.residuals, found.call_costs[segment], prior.wrong_cost, np.inf
-        cost, partial = call_costs(calls, segment, work.samples, *rest)
-        found.partial_costs[segment] = partial
-        if cost <= partial + prior.partial_cost:
-            add_call_information(calls, segment, zones, prevalence, work.residuals, prior.wrong_cost, found.information)
-        if reads.first[segment] == reads.first[segment + 1]:
+    for locus in range(len(reads.first) - 1):
+        if reads.first[locus] == reads.first[locus + 1]:
             continue
-        start, end = first[segment], first[segment + 1]
-        expect(reads, zones, table, start, end, prevalence, work.expected)
-        work.pooled[: end - start] = 0.0
-        for snv in range(reads.first[segment], reads.first[segment + 1]):
-            found.log_likelihoods[snv] = snv_log_likelihood(reads, snv, table.clones[start:end], work.expected)
-            _share_out(reads, snv, table.clones[start:end], one_read, work, found)
-            row = NO_ROW
-            for draw in range(draws.shape[1] - 1, -1, -1):
-                row = _drawn(table.clones[start:end], work.expected.scores, found.shares[snv], draws[snv, draw])
-                found.drawn[snv, draw] = NO_ROW if row == NO_ROW else start + row
-            for sample in range(0 if row == NO_ROW else prevalence.shape[1]):
-                found.vafs[snv, sample] = (work.expected.chances[row, sample] - reads.floor) / (1 - 2 * reads.floor)
-                found.slopes[snv, sample] = table.copies[start + row, 0] / work.expected.copies[sample]
-        for row in range(end - start):
-            _add_information(zones, table.clones[start + row], table.copies[start + row], row, one_read, work, found)
+        lay_out(table, locus, chances, reads, mixture, work)
+        own = table.first_profile[locus]
+        start = table.first_row[own]
+        for snv in range(reads.first[locus], reads.first[locus + 1]):
+            total, size = sum_genotypes(table, locus, reads, snv, mixture, work)
+            found.log_likelihoods[snv], found.shares[snv, 0] = total, math.exp(mixture.background[snv] - total)
+            _draw(table.rows.clones[start:], size, draws, work, found.shares[snv], found.drawn[snv])
+            found.counts[TERMS] += size
+            _record(table, start, snv, work, found)
+            for term in range(size):
+                share = math.exp(work.values[term, LOG] - total)
+                if share > NEGLIGIBLE:
+                    is_own = work.profile[work.terms[term, 0]] == own
+                    found.counts[work.terms[term, 1] if is_own else HIDDEN_SNVS] += share
+                    _differentiate(table, start, reads, snv, term, share, mixture, work, found, information)
 
 
 @compiled_part
-def _share_out(reads: Reads, snv: int, clones: Ints, one_read: Floats, work: _Scratch, found: Expectation) -> None:
-    """Turn the SNV's scores into shares, and pool its reads by genotype."""
-    scores, shares, samples = work.expected.scores, found.shares[snv], reads.alt.shape[1]
-    shares[0] = math.exp(reads.background[snv] - found.log_likelihoods[snv])
-    for row in range(len(clones)):
-        # Even an outlier keeps a best genotype.
-        scores[row] = math.exp(max(scores[row] - found.log_likelihoods[snv], -700.0)) if scores[row] > -np.inf else 0.0
-        shares[clones[row]] += scores[row]
-    for row in range(len(clones)):
-        for sample in range(samples if scores[row] > 1e-4 else 0):
-            chance, alt = work.expected.chances[row, sample], reads.effective[snv, sample]
-            depth = alt + reads.effective[snv, samples + sample]
-            residual, threshold = alt - depth * chance, reads.threshold[snv, sample]
-            if threshold:
-                # As so many reads. Far below the threshold the likelihood is flat, but it ends a threshold away.
-                _, slope, curvature = missed(threshold, reads.ref[snv, sample] * chance)
-                scale = reads.ref[snv, sample] * (chance + one_read[clones[row], sample])
-                residual, depth = scale * slope, scale * reads.ref[snv, sample] * max(curvature, 1 / threshold**2)
-            work.pooled[row, 0, sample] += scores[row] * residual
-            work.pooled[row, 1, sample] += scores[row] * depth
-            work.pooled[row, 2, sample] += scores[row] * (1 - shares[clones[row]]) * residual * residual
+def _draw(clones: Ints, size: int, draws: Floats, work: Work, shares: Floats, drawn: Ints) -> None:
+    """Fill in the shares of the clones. Draws are given that the SNV is in a clone, however unlikely that is."""
+    if not size:
+        return
+    values, rows, top, total = work.values[:, LOG], work.terms[:, 0], 0, 0.0
+    for term in range(size):
+        top = term if values[term] > values[top] else top
+    for term in range(size):
+        weight = math.exp(values[term] - values[top])
+        shares[clones[rows[term]]] += weight
+        total += weight
+    best = top
+    for term in range(size):
+        lead = shares[clones[rows[term]]] - shares[clones[rows[best]]]
+        best = term if lead > 0 or (lead == 0 and values[term] > values[best]) else best
+    for draw in range(len(draws)):
+        term, left = (best, 0.0) if draws[draw] == LIKELIEST else (-1, draws[draw] * total)
+        while left > 0 and term < size - 1:
+            term += 1
+            left -= math.exp(values[term] - values[top])
+        drawn[draw] = rows[term]
+    for clone in range(1, len(shares)):
+        shares[clone] *= (1 - shares[0]) / total
 
 
 @compiled_part
-def _drawn(clones: Ints, scores: Floats, shares: Floats, draw: float) -> int:
-    best, left = NO_ROW, draw * (1 - shares[0]) if draw >= 0 else np.inf
-    for row in range(len(clones)):
-        if scores[row]:
-            left -= scores[row]
-            if left < 0:
-                return row
-            share, rival = shares[clones[row]], 0.0 if best == NO_ROW else shares[clones[best]]
-            if share > rival or (share == rival and scores[row] > scores[best]):
-                best = row
-    return best
+def _record(table: Table, start: int, snv: int, work: Work, found: Found) -> None:
+    """The drawn rows count from the locus's first until now."""
+    row = found.drawn[snv, 0]
+    if row < 0:
+        return
+    for sample in range(found.vafs.shape[1]):
+        found.vafs[snv, sample] = work.cells[VAF, sample, row]
+        found.slopes[snv, sample] = table.rows.copies[start + row, 0] / work.cells[TOTAL, sample, row]
+    for draw in range(found.drawn.shape[1]):
+        found.drawn[snv, draw] += start
 
 
 @compiled_part
-def _add_information(
-    zones: Ints, clone: int, copies: Ints, row: int, one_read: Floats, work: _Scratch, found: Expectation
+def _differentiate(
+    table: Table,
+    start: int,
+    reads: Reads,
+    snv: int,
+    term: int,
+    share: float,
+    mixture: Mixture,
+    work: Work,
+    found: Found,
+    information: Information,
 ) -> None:
-    """Fisher scoring. A VAF depends on the SNV's own clone, and on each that changes any copies of its segment."""
-    information, pooled = found.information, work.pooled[row]
-    for sample in range(pooled.shape[1]):
-        if pooled[1, sample] == 0:
-            continue
-        chance, total, extra = work.expected.chances[row, sample], work.expected.copies[sample], one_read[clone, sample]
-        weight, own = 1 / ((chance + extra) * (1 - chance + extra)), copies[0] / total
-        for zone in range(1, len(zones)):
-            node, slope = zones[zone, CLONE], (copies[zone] - chance * gained(zones, zone)) / total
-            if node == clone:
-                own += slope
-            else:
-                information[GRADIENT, node, sample] += weight * slope * pooled[0, sample]
-                information[CURVATURE, node, sample] += weight * slope * slope * pooled[1, sample]
-        information[GRADIENT, clone, sample] += weight * own * pooled[0, sample]
-        information[CURVATURE, clone, sample] += weight * own * own * pooled[1, sample]
-        information[MISSING, clone, sample] += (weight * own) ** 2 * pooled[2, sample]
+    """Add one term's quasi-score and Fisher information, by the chain rule from its VAFs to the prevalences."""
+    row, level, called = work.terms[term, 0], work.terms[term, 1], work.values[term, CALLED]
+    profile, clone, copies = work.profile[row], table.rows.clones[start + row], table.rows.copies[start + row]
+    zones, count, nodes, slopes = (
+        table.zones[profile],
+        table.zone_counts[profile],
+        information.nodes,
+        information.slopes,
+    )
+    origin, variance = 0, mixture.levels[level, 1]
+    for zone in range(count):
+        nodes[zone] = zones[zone, CLONE] if zone else clone
+        origin = zone if nodes[zone] == clone else origin
+    stiffness = work.values[term, INFORMATION] + 1 / variance
+    is_telling = level == PLAIN and called > SURELY_CALLED
+    scoring_share, factor, doubt = share * is_telling, math.exp(work.values[term, BIAS]), 1 - found.shares[snv, clone]
+    for sample in range(reads.alt.shape[1]):
+        vaf, total = work.cells[VAF, sample, row], work.cells[TOTAL, sample, row]
+        pull, weight = _of_reads(
+            reads, snv, sample, vaf, factor, level, stiffness, scoring_share, mixture, found.scoring
+        )
+        relief = share * weight * vaf * (1 - vaf) / stiffness
+        if called < 0.99 or reads.is_censored[snv, sample]:
+            more = _of_detection(reads, snv, sample, vaf, level, called, mixture)
+            pull, weight = pull + more[0], weight + more[1]
+        slopes[0] = 0.0
+        for zone in range(1, count):
+            slopes[zone] = (copies[zone] - vaf * (gained(zones, zone, 0) + gained(zones, zone, 1))) / total
+        slopes[origin] += copies[0] / total
+        add_observation(information, sample, count, share * pull, share * weight)
+        add_relief(information, sample, count, relief)
+        information.diagonal[MISSING, clone, sample] += share * doubt * (pull * slopes[origin]) ** 2
+    information.give[clone] += share / stiffness
+    marginal = work.values[term, INFORMATION] / (variance * stiffness)
+    found.scoring[-1, 0] += (
+        scoring_share * (min((work.values[term, BIAS] / variance) ** 2, 16 * marginal) - marginal) / 2
+    )
+    found.scoring[-1, 1] += scoring_share * marginal**2 / 2
+
+
+@compiled_part
+def _of_reads(
+    reads: Reads,
+    snv: int,
+    sample: int,
+    vaf: float,
+    factor: float,
+    level: int,
+    stiffness: float,
+    share: float,
+    mixture: Mixture,
+    scoring: Floats,
+) -> tuple[float, float]:
+    """The quasi-score and information of one cell in its VAF. Its residual is added to `scoring`, with this share."""
+    alt, depth, noise = reads.alt[snv, sample], reads.alt[snv, sample] + reads.ref[snv, sample], mixture.noise
+    if not depth:
+        return 0.0, 0.0
+    biased, error, dispersion = shifted(vaf, factor), noise.error_rate[sample], noise.overdispersion[sample]
+    chance, correlation = read_chance(biased, error, dispersion, noise.error_spread, mixture.levels[level, 0])
+    inflation, mixed = 1 + (depth - 1) * correlation, biased * (1 - biased)
+    precision, surplus = 1 / (chance * (1 - chance) * inflation), alt - depth * chance
+    if share and depth * biased > LEAST_READS:
+        growth, leverage = (depth - 1) * mixed * precision, depth * precision * mixed * mixed / stiffness
+        scoring[sample, 0] += share * growth * (min(surplus * surplus * precision / depth, 16.0) - 1 + leverage) / 2
+        scoring[sample, 1] += share * growth * growth / 2
+    slope = (1 - 2 * error) * factor / (1 - vaf + vaf * factor) ** 2
+    return surplus * precision * slope, depth * precision * slope * slope
+
+
+@compiled_part
+def _of_detection(
+    reads: Reads, snv: int, sample: int, vaf: float, level: int, called: float, mixture: Mixture
+) -> tuple[float, float]:
+    """The score of being called at all, and of a miss here. A miss places the VAF within about the threshold of 0."""
+    misses = mixture.misses
+    stretch = misses.stretch[snv, sample]
+    place = math.sqrt(vaf) * stretch
+    missed, slope = miss_chance(misses.table[level, sample, misses.band[snv, sample]], place)
+    pull, is_censored = slope * stretch * stretch / (2 * max(place, 0.5) * missed), reads.is_censored[snv, sample]
+    return pull * (is_censored + (1 - called) / max(called, 1e-9)), 2 * (stretch / POINTS_A_UNIT) ** 4 * is_censored

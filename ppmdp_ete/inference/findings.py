@@ -10,7 +10,7 @@ import numpy as np
 from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete.inference import diagnosis
 from ppmdp_ete.inference.fit import Fit
-from ppmdp_ete.inference.genome.calls import ALLELES, PHASED
+from ppmdp_ete.inference.genome.calls import PHASED
 from ppmdp_ete.inference.placing import VariantFits, deviances, fits
 from ppmdp_ete.model.observations import Observations, variant_names
 from ppmdp_ete.model.reconstruction import IN_A_CLONE, Assignments, Genomes, OwnStates
@@ -67,10 +67,11 @@ def findings(fit: Fit, placed: VariantFits, events: Ints, event_count: int, unus
         by_variant(is_good, False),
         tuple(reasons),
     )
+    of_segment, by_size = data.source.loci.of_segment, np.argsort(-tumour.prevalence.sum(axis=1), kind="stable")
     genomes = Genomes(
-        changes=by_event(tumour.changes),
-        doubled=int(events[tumour.lineage.doubled] + 1),
-        is_phased=data.calls.traits[:, ALLELES] == PHASED,
+        changes=by_event(tumour.changes)[of_segment],
+        doublings=tuple((events[by_size[tumour.lineage.doubled[by_size]]] + 1).tolist()),
+        is_phased=data.calls.alleles[of_segment] == PHASED,
         unexplained=diagnosis.unexplained_calls(fit),
         purity=np.minimum(tumour.purity, 1),
         multiplicities=by_event(placed.multiplicities),

@@ -1,183 +1,261 @@
-"""The score of a tumour: the log probability of the reads, the calls and the tumour itself.
+"""The score of a tumour: the log-probability of the reads, the calls and the tumour itself, as in `docs/model.md`.
 
-SNVs' genotypes are summed over. The clones' proportions and their shares of the SNVs are integrated out, by Laplace's
-method around the tumour's own values. Copy-number profiles and the tree are part of the tumour, with their priors.
+SNVs' clones, genotypes and biases are summed over. The clones' proportions, their shares of the SNVs and their rates of
+change are integrated out around the tumour's own values. The tree and the copy-number profiles are part of the tumour.
 """
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaln
 
 from ppmdp_ete._support.arrays import Flags, Floats, Ints
-from ppmdp_ete.inference.background import terms
-from ppmdp_ete.inference.change_prior import ChangePrior, change_prior, log_change_prior
 from ppmdp_ete.inference.data import Data
-from ppmdp_ete.inference.expectation import CURVATURE, GRADIENT, MISSING, expectation
-from ppmdp_ete.inference.likelihood import Reads
-from ppmdp_ete.inference.noise import noise_cost
-from ppmdp_ete.inference.proportion_prior import EXACT, FORBIDDEN
+from ppmdp_ete.inference.expectation import LIKELIEST, TERMS, expect
+from ppmdp_ete.inference.genome.call_errors import COST, WRONG, judge_calls
+from ppmdp_ete.inference.genome.call_information import CallFit, add_calls
+from ppmdp_ete.inference.genome.change_prior import Events, judge_changes, log_rate_evidence
+from ppmdp_ete.inference.genome.hidden import Pools
+from ppmdp_ete.inference.genome.profiles import CLONE, all_mean_copies
+from ppmdp_ete.inference.genome.table import Profiles, list_profiles
+from ppmdp_ete.inference.information import CURVATURE, GRADIENT, MISSING, new_information
+from ppmdp_ete.inference.proportion_prior import FORBIDDEN
+from ppmdp_ete.inference.reads.artefacts import log_artefact_evidence, log_artefact_likelihoods
+from ppmdp_ete.inference.reads.cells import Noise, log_cells
+from ppmdp_ete.inference.reads.classes import class_priors
+from ppmdp_ete.inference.reads.detection import Misses
+from ppmdp_ete.inference.reads.genotype_sum import Mixture
+from ppmdp_ete.inference.reads.noise_fit import log_noise_prior
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.inference.trees.marginal import ABSENT, filter_tree, log_tree_count, new_filtered
-from ppmdp_ete.inference.trees.projection import closest_prevalences
 from ppmdp_ete.inference.tumour import Tumour
 from ppmdp_ete.model.prevalences import Prevalences
 
 # Clones may be of like or very unlike sizes, so the score is averaged over these Dirichlet priors.
 CLONE_PRIORS = (0.5, 1, 2, 4, 8)
+# What is known of a prevalence without any data: that it lies between 0 and 1.
+FIRMNESS = 1.0
+LEAST_PURITY = 1e-6
+# What a fit costs besides its cells.
+OVERHEAD = 15_000
+
+
+class Terms(NamedTuple):
+    """What one noise makes of each SNV, whatever the clones. The logs lack their constant.
+
+    Attributes:
+        misses: The chances that it is not detected.
+        classes: Its log-likelihood in each class that is no clone.
+        saturated: Its log-likelihood at its own VAFs.
+    """
+
+    misses: Misses
+    classes: Floats
+    saturated: Floats
+
+    @classmethod
+    def of(cls, data: Data, noise: Noise) -> Terms:
+        misses, seen = data.detection.misses(noise), data.alt / np.maximum(data.depth, 1)
+        saturated = log_cells(data.alt, data.ref, np.maximum(seen - noise.error_rate, 0), noise).sum(axis=1)
+        return cls(misses, data.classes.log_likelihoods(noise, misses), saturated)
+
+
+def with_whole(data: Data, tumour: Tumour) -> Floats:
+    """The prevalences, with the share of all cells that the calls are means over in row 0."""
+    whole = np.maximum(tumour.purity, LEAST_PURITY) if data.calls.is_relative else np.ones(data.samples)
+    return np.vstack([whole, tumour.prevalence[1:]])
+
+
+@dataclass
+class Meter:
+    """The work of some fits, in cells of the data. A search is budgeted by this, and so ends alike on any machine."""
+
+    cells: float = 0.0
 
 
 class Fit:
-    """A tumour held against the data. `draws` are as for `expectation`; by default there is one for each SNV."""
+    """A tumour held against the data.
 
-    def __init__(self, data: Data, tumour: Tumour, draws: Floats | None = None) -> None:
-        self.data, self.tumour = data, tumour
-        self.terms = terms(data, tumour.model)
-        self.genotypes = data.models.genotypes(tumour.changes, tumour.lineage)
-        self.found = expectation(
-            self.reads,
-            data.calls,
-            tumour.changes,
-            tumour.lineage,
-            self.genotypes,
-            self.scaled_prevalence,
-            self.change_prior,
-            data.draws[:, None] if draws is None else draws,
+    Args:
+        data: The reads and calls.
+        tumour: Its prevalences must obey the sum condition for `score` to hold.
+        like: An earlier fit to the same data, from which what has not changed is taken.
+        draws: The quantiles at which each SNV's genotype is drawn; by default only the likeliest is.
+    """
+
+    def __init__(self, data: Data, tumour: Tumour, like: Fit | None = None, draws: Floats | None = None) -> None:
+        self.data, self.tumour, before = data, tumour, like and like.tumour
+        self.terms: Terms = (
+            like.terms if like and before and before.noise is tumour.noise else Terms.of(data, tumour.noise)
         )
+        prevalence, errors = self.mixture.prevalence, tumour.call_errors
+        pools = Pools(tumour.lineage, prevalence, data.calls, errors, tumour.hidden)
+        hidden = pools.hidden(tumour.changes)
+        self._hidden = [(one.changes.tobytes(), one.weights.tobytes()) for one in hidden.values()]
+        is_alike = before and before.lineage is tumour.lineage and before.changes is tumour.changes
+        if like and is_alike and like._hidden == self._hidden:
+            self.profiles: Profiles = like.profiles
+        else:
+            self.profiles = list_profiles(tumour.changes, tumour.lineage, hidden, data.models)
+        table, self.chances = self.profiles.table, np.ones(len(self.profiles.locus))
+        for pool in np.flatnonzero(np.diff(table.first_profile) > 1).tolist():
+            own = slice(*table.first_profile[pool : pool + 2])
+            self.chances[own] = pools.chances(pool, self.profiles.changes[own], self.profiles.hidden[own][1:])
+        self.means = all_mean_copies(tumour.changes, tumour.lineage, prevalence)
+        self.judged = judge_calls(data.calls, errors, self.means)
+
+        has_changes = np.bincount(table.zones[:, :, CLONE].ravel(), minlength=tumour.clones + 1) > 0
+        self.information = new_information(has_changes, data.samples)
+        draws = np.array([LIKELIEST]) if draws is None else draws
+        self.found = expect(table, self.chances, data.reads, self.mixture, draws, self.information)
+        right = data.calls.weights - self.judged[WRONG]
+        self.call_fit = CallFit(data.calls, errors, self.means, right, prevalence[0], tumour.founder)
+        add_calls(table, self.call_fit, self.means, False, self.information)
+        self.meter: Meter = like.meter if like else Meter()
+        self.meter.cells += (self.found.counts[TERMS] + 2 * len(data) + 3 * len(data.loci)) * (
+            data.samples + 1
+        ) + OVERHEAD
+
+    @cached_property
+    def score(self) -> float:
+        """The log of the joint probability, up to a constant that is the same for all tumours."""
+        tumour = self.tumour
+        clones = self._log_proportions() + self._log_weight_evidence() + self._log_distinctness()
+        clones += log_artefact_evidence(self.data, tumour.artefacts, self.class_shares[:, -1])
+        genome = self.events.log_prior + log_rate_evidence(self.events, tumour.rates, tumour.parents == 0)
+        genome -= SETTINGS.doubling_cost * tumour.lineage.doubled.sum()
+        return float(
+            self.log_likelihood + clones + genome + log_noise_prior(tumour.noise) + tumour.call_errors.log_prior
+        )
+
+    @cached_property
+    def log_likelihood(self) -> float:
+        """That of the reads and the calls, at the tumour's own parameters."""
+        return float(self.locus_scores.sum() + self.data.log_constants.sum())
+
+    @cached_property
+    def locus_scores(self) -> Floats:
+        """By locus, the log-likelihood of its reads and calls, without the constant."""
+        reads = np.bincount(self.data.locus_of, self.found.log_likelihoods, len(self.data.loci))
+        return np.asarray(reads - self.judged[COST].sum(axis=1))
+
+    @cached_property
+    def mixture(self) -> Mixture:
+        data, tumour = self.data, self.tumour
+        levels = np.log(np.maximum([1 - tumour.disturbed, tumour.disturbed], 1e-300))
+        # An SNV stays in its given cluster unless no genotype is open to it there.
+        background = self._classes[0] - FORBIDDEN * (data.given > 0)
+        prevalence, noise = with_whole(data, tumour), tumour.noise
+        return Mixture(prevalence, noise, noise.levels, self.terms.misses, tumour.log_weights[0], levels, background)
+
+    @cached_property
+    def class_likelihoods(self) -> Floats:
+        """By SNV and class that is no clone, without the constant."""
+        cluster = log_artefact_likelihoods(self.data, self.tumour.artefacts, self.tumour.noise, self.terms.misses)
+        return np.column_stack([self.terms.classes, cluster])
+
+    @cached_property
+    def _classes(self) -> tuple[Floats, Floats]:
+        """By SNV, the log of the sum of the classes' terms, and each one's share of it."""
+        logs = self.class_likelihoods + self.tumour.log_weights[1]
+        top = logs.max(axis=1, keepdims=True)
+        totals = (terms := np.exp(logs - top)).sum(axis=1, keepdims=True)
+        return (top + np.log(totals))[:, 0], terms / totals
+
+    @cached_property
+    def class_shares(self) -> Floats:
+        """By SNV, the posterior probability of each class that is no clone."""
+        return np.asarray(self._classes[1] * self.found.shares[:, :1])
 
     @cached_property
     def clone_of(self) -> Ints:
         """By SNV, the clone of its first drawn genotype, or 0 if it more likely belongs to none."""
         rows = self.found.drawn[:, 0]
-        return np.where((rows >= 0) & (self.found.shares[:, 0] < 0.5), self.genotypes[0].clones[rows], 0)
-
-    @cached_property
-    def reads(self) -> Reads:
-        data, model = self.data, self.tumour.model
-        depth, needed = data.censored
-        # An SNV stays in its given cluster unless no genotype is open to it there.
-        background = np.logaddexp.reduce(self._class_scores, axis=1) - FORBIDDEN * (data.given > 0)
-        counts = data.first, data.alt, data.ref + depth, needed, self.terms.effective, data.given
-        return Reads(
-            *counts, background, self.tumour.log_weights[0] - np.log(self._detection[0]), model.floor, model.precision
-        )
-
-    @cached_property
-    def scaled_prevalence(self) -> Floats:
-        """The prevalences, with the share of all cells that the calls are shares of in row 0."""
-        whole = np.maximum(self.tumour.purity, EXACT) if self.data.calls.is_relative else np.ones(self.data.samples)
-        return np.vstack([whole, self.tumour.prevalence[1:]])
-
-    @cached_property
-    def change_prior(self) -> ChangePrior:
-        return change_prior(self.tumour)
-
-    @cached_property
-    def class_shares(self) -> Floats:
-        """By SNV, the posterior probability of each class that is no clone."""
-        within = np.exp(self._class_scores - np.logaddexp.reduce(self._class_scores, axis=1, keepdims=True))
-        return np.asarray(within * self.found.shares[:, :1])
+        return np.where((rows >= 0) & (self.found.shares[:, 0] < 0.5), self.profiles.table.rows.clones[rows], 0)
 
     @cached_property
     def sizes(self) -> Floats:
         return np.asarray(self.found.shares.sum(axis=0))
 
     @cached_property
-    def is_partial(self) -> Flags:
-        """By segment, whether its calls are taken as those of its changed cells alone."""
-        return np.asarray(self.found.partial_costs + self.change_prior.partial_cost < self.found.call_costs.sum(axis=1))
-
-    @cached_property
-    def is_wrong(self) -> Flags:
-        """By segment and sample, whether the call is taken as wrong."""
-        return np.asarray((self.found.call_costs >= self.change_prior.wrong_cost) & ~self.is_partial[:, None])
-
-    @cached_property
-    def segment_scores(self) -> Floats:
-        """By segment, the log-likelihood of its reads and calls."""
-        reads = np.bincount(self.data.segment_of, self.found.log_likelihoods, len(self.data.segments))
-        return np.asarray(
-            reads
-            - np.minimum(self.found.partial_costs + self.change_prior.partial_cost, self.found.call_costs.sum(axis=1))
+    def events(self) -> Events:
+        data, tumour = self.data, self.tumour
+        return judge_changes(
+            tumour.changes, data.calls.persistence, data.is_called, tumour.rates, tumour.lineage.doubled
         )
+
+    @cached_property
+    def stated_purity(self) -> Floats | None:
+        """At each sample's true ploidy."""
+        stated = self.data.stated_purity
+        return None if stated is None else self.tumour.call_errors.true_purity(stated)
 
     @cached_property
     def estimates(self) -> tuple[Floats, Floats]:
         """By node and sample, the prevalence that the data alone point to, and its variance."""
-        information = self.found.information
-        curvature = information[CURVATURE] + 1
-        seen, slopes = self._detection
-        # The SNVs of a faint clone that were called are those with the most reads.
-        gradient = information[GRADIENT] - (self.sizes / seen)[:, None] * slopes
-        mean = np.maximum(self.tumour.prevalence + gradient / curvature, 0)
+        diagonal = self.information.diagonal
+        curvature = diagonal[CURVATURE] + FIRMNESS
+        mean = (self.tumour.prevalence + diagonal[GRADIENT] / curvature).clip(0, 2)
         # The doubt about which clone an SNV is in can take much of the information, but never all.
-        return mean, 1 / np.maximum(curvature - information[MISSING], np.maximum(curvature / 4, 1))
+        return mean, 1 / np.maximum(curvature - diagonal[MISSING], np.maximum(curvature / 4, FIRMNESS))
 
     @cached_property
     def prevalences(self) -> Prevalences:
-        """What the tree search needs."""
-        tumour, (mean, variance) = self.tumour, self.estimates
-        return tumour.prior.on(self.data, mean, variance, mean[tumour.parents == 0], tumour.clones)
+        """What the tree search needs. The mean bias of a clone's sites adds to its variance."""
+        mean, variance = self.estimates
+        shared = self.tumour.noise.bias**2 / np.maximum(self.sizes, 1) / self.data.samples
+        return self.measured(mean, variance + shared[:, None] * mean**2)
+
+    def measured(self, mean: Floats, variance: Floats) -> Prevalences:
+        """These measurements of the clones, and perhaps of more after them, with the prior on their proportions."""
+        tumour, founders = self.tumour, np.flatnonzero(self.tumour.parents == 0)
+        least = np.sqrt(variance[tumour.founder])
+        return tumour.prior.on(
+            self.stated_purity, self.data.options, mean, variance, mean[founders], tumour.clones, least
+        )
 
     @cached_property
     def tree_terms(self) -> tuple[float, Floats]:
         """The tree's log marginal, and by node and sample the chance that the node has no cells of its own.
 
-        The likelihood already holds what the sum condition costs, so this is taken at prevalences that obey it.
+        The likelihood already holds what the sum condition costs, so this is taken at the tumour's own prevalences.
         """
-        data, tree = self.prevalences, new_filtered(self.tumour.parents, self.data.samples)
-        mean = closest_prevalences(self.tumour.parents, data.mean, data.variance)[0]
-        mean[0] = data.mean[0]
-        return filter_tree(data._replace(mean=mean), tree), tree.own[:, :, ABSENT]
+        tree = new_filtered(self.tumour.parents, self.data.samples)
+        return filter_tree(self.measured(self.tumour.prevalence, self.estimates[1]), tree), tree.own[:, :, ABSENT]
 
     @cached_property
-    def log_likelihood(self) -> float:
-        """That of the reads and the calls, at the tumour's own proportions."""
-        return float(self.segment_scores.sum() + self.terms.constant.sum())
-
-    @cached_property
-    def score(self) -> float:
-        proportions = self.tree_terms[0] + np.log(2 * np.pi * self.estimates[1][1:]).sum() / 2
-        proportions -= log_tree_count(self.tumour.clones, self.tumour.prior.branching)
-        priors = (
-            log_change_prior(self.tumour)
-            + self._weight_evidence()
-            + self._distinctness()
-            - noise_cost(self.tumour.model)
+    def is_proven_by_events(self) -> Flags:
+        """By node, whether it has enough copy-number events, or a doubling, to be a clone without any SNV."""
+        return np.asarray(
+            (self.events.runs >= SETTINGS.least_events) | self.tumour.lineage.doubled & self.data.is_called.any()
         )
-        return float(self.log_likelihood + proportions + priors)
 
-    @cached_property
-    def _detection(self) -> tuple[Floats, Floats]:
-        """By node, the chance that one of its SNVs is called, and its slope in the prevalence of each sample."""
-        (depth, copies), prevalence, threshold = self.data.typical, self.tumour.prevalence, self.data.threshold
-        seen, slopes = np.ones(len(prevalence)), np.zeros_like(prevalence)
-        vafs = self.tumour.model.chance(prevalence[:, None] / copies)
-        is_faint = (vafs * depth / (threshold.needed(depth) + 1)).max(axis=2).min(axis=1) < 4
-        is_faint[0] = False
-        seen[is_faint], slopes[is_faint] = threshold.chance_seen(vafs[is_faint], depth)
-        return seen, slopes / copies.mean(axis=0)
+    def _log_proportions(self) -> float:
+        """Laplace's method: the prior of the tree and the proportions, times the volume that the likelihood leaves."""
+        volume = np.log(2 * np.pi * self.estimates[1][1:]).sum() / 2
+        return float(self.tree_terms[0] + volume - log_tree_count(self.tumour.clones, self.tumour.prior.branching))
 
-    @cached_property
-    def _class_scores(self) -> Floats:
-        return np.asarray(self.terms.classes + self.tumour.log_weights[1])
+    def _log_distinctness(self) -> float:
+        """The prior rules out a clone that holds nothing, and one that neither branches nor has cells of its own."""
+        parents, absent, least = self.tumour.parents, self.tree_terms[1].prod(axis=1), np.exp(-2 * SETTINGS.margin)
+        is_found = parents >= 0
+        is_found[self.data.given] = False
+        is_link = is_found & (np.bincount(parents[1:], minlength=len(parents)) < 2)
+        has_cells = np.maximum(1 - absent[is_link], least) / (1 - self.tumour.prior.absence**self.data.samples)
+        shares = self.found.shares[:, is_found & ~self.is_proven_by_events]
+        has_snvs = np.maximum(1 - (1 - shares).prod(axis=0), least)
+        return float(np.log(has_cells).sum() + np.log(has_snvs).sum())
 
-    def _distinctness(self) -> float:
-        """The prior rules out a clone that has no cells of its own in any sample, unless it is a branching point."""
-        parents, absent = self.tumour.parents, self.tree_terms[1].prod(axis=1)
-        is_bound = (np.bincount(parents[1:], minlength=len(parents)) < 2) & (parents >= 0)
-        is_bound[self.data.given] = False
-        distinct = np.maximum(1 - absent[is_bound], np.exp(-SETTINGS.margin))
-        return float(np.log(distinct / (1 - self.tumour.prior.absence**self.data.samples)).sum())
-
-    def _weight_evidence(self) -> float:
+    def _log_weight_evidence(self) -> float:
         """What the Dirichlet prior on the shares of SNVs gives, in place of the shares that the likelihood used."""
-        is_free = self.data.given == 0
-        counts = np.append(self.found.shares[is_free, 1:].sum(axis=0), self.class_shares[is_free].sum(axis=0))
-        clones, classes = self.tumour.log_weights
-        priors = np.array([[size] * (len(clones) - 1) + [SETTINGS.class_prior] * len(classes) for size in CLONE_PRIORS])
+        is_free = (self.data.given == 0).astype(float)
+        counts = np.append((is_free @ self.found.shares)[1:], is_free @ self.class_shares)
+        (clones, classes), of_classes = self.tumour.log_weights, class_priors(self.data.samples)
+        priors = np.array([np.append(np.full(len(clones) - 1, size), of_classes) for size in CLONE_PRIORS])
         totals = priors.sum(axis=1)
         each = (
             (gammaln(counts + priors) - gammaln(priors)).sum(axis=1) + gammaln(totals) - gammaln(totals + counts.sum())

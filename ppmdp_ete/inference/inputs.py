@@ -86,6 +86,8 @@ def _choice(observations: Observations, options: Options, snvs: int) -> tuple[bo
         )
     if observations.clusters or options.clustering == "always" or snvs > MAX_UNCLUSTERED:
         return True, ()
+    if observations.uncalled_samples and any(len(segment.copy_states) > 1 for segment in observations.all_segments):
+        return True, ("Some samples have no copy-number calls, so the SNVs were grouped into clones.",)
     proposer = StateTreeProposer(options.models)
     if hard := next((segment for segment in observations.segments if _is_too_complex(segment, proposer)), None):
         return True, (f"The segment {hard.name} has too many histories to list, so the SNVs were grouped into clones.",)

@@ -15,6 +15,9 @@ from ppmdp_ete.model.reconstruction import OwnStates
 from ppmdp_ete.states.candidates import CandidateBuilder, Incompatible, VafIntervals
 from ppmdp_ete.states.proposals import TooComplex
 
+# The ways to give a character's states to clones that are tried.
+MOST_TRIALS = 5000
+
 
 def place_own_states(
     observations: Observations, options: Options, characters: list[int], tumour: Tumour
@@ -48,9 +51,7 @@ def _best_hosts(candidate: Candidate, prevalence: Floats, above: Flags) -> tuple
     # Among clones inside an interval, the one nearest to its middle is taken.
     distances = (misses**2 + SETTINGS.bias * (candidate.observed[:, None] - prevalence[1:]) ** 2).sum(axis=2)
     states, below = range(len(distances)), candidate.state_tree.descendants[1:]
-    nearest = (
-        1 + np.argsort(distances, axis=1, kind="stable")[:, : max(int(SETTINGS.searched_snvs ** (1 / len(states))), 1)]
-    )
+    nearest = 1 + np.argsort(distances, axis=1, kind="stable")[:, : max(int(MOST_TRIALS ** (1 / len(states))), 1)]
     allowed = (
         hosts
         for hosts in product(*nearest.tolist())

@@ -1,6 +1,6 @@
 """A run on read counts, from the choice of its SNVs to the places of all variants on the best tree."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete.inference import diagnosis
 from ppmdp_ete.inference.clone_run import run_on_clones
-from ppmdp_ete.inference.data import Data
+from ppmdp_ete.inference.data import Data, Source
 from ppmdp_ete.inference.events.event_run import best_tumour, held_snvs, run_on_events
 from ppmdp_ete.inference.findings import Findings, findings, nothing_placed
 from ppmdp_ete.inference.fit import Fit
@@ -21,7 +21,7 @@ from ppmdp_ete.model.observations import Observations
 from ppmdp_ete.model.options import Options
 from ppmdp_ete.model.problem import LeftOut, Problem
 from ppmdp_ete.model.read_model import ReadModel
-from ppmdp_ete.model.reconstruction import Clustering, Ranking, ReadFit
+from ppmdp_ete.model.reconstruction import Clustering, Ranking, ReadFit, SampleFit
 from ppmdp_ete.model.space import ABSENT, Space, Trees
 from ppmdp_ete.search import Runtime
 from ppmdp_ete.states.frequencies import SnvGeometry
@@ -39,7 +39,7 @@ class Outcome(NamedTuple):
 
 def solve_reads(observations: Observations, options: Options, runtime: Runtime) -> Outcome:
     inputs = inputs_of(observations, options)
-    data = Data.of(observations, options, inputs.searched, inputs.given)
+    data = Source.of(observations, options).data(inputs.searched, inputs.given)
     if not observations.alt.any() and not observations.measurements:
         return _without_tree(data, inputs)
     if inputs.on_clones and not len(data):
@@ -59,17 +59,38 @@ def _on_clones(data: Data, inputs: Inputs, runtime: Runtime) -> Outcome:
         np.where(inputs.given > 0, inputs.given - 1, ABSENT) if given else found.placing.event[: len(inputs.given)]
     )
     clustering = Clustering(cluster_of, run.snv_clusters, given, SETTINGS.bias)
-    notes = (*inputs.notes, *diagnosis.of_clones(data, run.tumour), *found.notes)
-    return Outcome(run.problem, run.space, (), _read_fit(run.tumour.model, run.ranking, found, clustering), notes)
+    notes = (*inputs.notes, *diagnosis.of_clones(data, fit), *found.notes)
+    noise = run.tumour.noise
+    model = ReadModel(float(noise.overdispersion.mean()), float(noise.error_rate.mean()))
+    stated = {
+        name: value for name in ("overdispersion", "error_rate") if (value := getattr(data.options, name)) is not None
+    }
+    reads = _read_fit(replace(model, **stated), run.ranking, found, clustering)
+    return Outcome(run.problem, run.space, (), replace(reads, samples=_sample_fits(fit), site_bias=noise.bias), notes)
+
+
+def _sample_fits(fit: Fit) -> tuple[SampleFit, ...]:
+    caller, noise, errors = fit.data.source.caller, fit.tumour.noise, fit.tumour.call_errors
+    return tuple(
+        SampleFit(
+            float(noise.overdispersion[sample]),
+            float(noise.error_rate[sample]),
+            max(int(caller.reads[sample]), 0),
+            caller.vaf,
+            float(errors.wrong[sample]) if fit.data.calls.weights[:, sample].any() else None,
+            float(errors.ploidy[sample]),
+        )
+        for sample in range(fit.data.samples)
+    )
 
 
 def _on_events(data: Data, inputs: Inputs, runtime: Runtime) -> Outcome:
     run = run_on_events(data, runtime)
     found = nothing_placed(data.observations, inputs.unusable, "there is no tree to place it on")
     if len(run.space.trees):
-        everything = Data.of(data.observations, data.options, inputs.placed, inputs.given)
+        everything = data.source.data(inputs.placed, inputs.given)
         with runtime.stage("placing"):
-            tumour, events = best_tumour(run, everything, runtime)
+            tumour, events = best_tumour(run, everything)
         found = _placed_on_events(everything, inputs, tumour, events, held_snvs(run, data), len(run.problem.events))
     notes = (*inputs.notes, *found.notes)
     return Outcome(run.problem, run.space, run.incompatible, _read_fit(run.model, run.ranking, found, None), notes)
@@ -91,8 +112,7 @@ def _placed_on_events(
 
 
 def _final_fit(data: Data, inputs: Inputs, tumour: Tumour, given: Ints) -> Fit:
-    everything = Data.of(data.observations, data.options, inputs.placed, given)
-    return Fit(everything, tumour, np.tile(QUANTILES, (len(everything), 1)))
+    return Fit(data.source.data(inputs.placed, given), tumour, draws=QUANTILES)
 
 
 def _without_tree(data: Data, inputs: Inputs) -> Outcome:

@@ -6,13 +6,16 @@ import numpy as np
 from scipy.special import chdtrc, ndtri
 
 from ppmdp_ete._support.arrays import Flags, Floats, Ints
+from ppmdp_ete.inference.expectation import LIKELIEST
 from ppmdp_ete.inference.fit import Fit
+from ppmdp_ete.inference.genome.profiles import CLONE
+from ppmdp_ete.inference.reads.cells import log_cells
+from ppmdp_ete.inference.reads.classes import kinds_of_classes
 from ppmdp_ete.inference.settings import SETTINGS
-from ppmdp_ete.model.read_model import ReadModel
 from ppmdp_ete.model.reconstruction import CLASSES, IN_A_CLONE
 
 # The quantiles at which genotypes are drawn for the CCF: the likeliest first, then an even spread.
-QUANTILES = np.append(-1, (np.arange(40) + 0.5) / 40)
+QUANTILES = np.append(LIKELIEST, (np.arange(40) + 0.5) / 40)
 CELLS_AT_ONCE = 100_000
 
 
@@ -40,9 +43,10 @@ class VariantFits(NamedTuple):
 
 def place(fit: Fit, in_a_clone: Flags) -> VariantFits:
     """`fit` has its genotypes drawn at QUANTILES. The variants `in_a_clone` get one whatever class they look like."""
-    rows, shares, named = fit.found.drawn[:, 0], fit.found.shares, fit.class_shares[:, : len(CLASSES)]
+    rows, shares = fit.found.drawn[:, 0], fit.found.shares
+    named = fit.class_shares @ np.equal.outer(kinds_of_classes(fit.data.samples), range(len(CLASSES)))
     is_classed = (named.sum(axis=1) > 0.5) & ~in_a_clone
-    node = np.where((rows >= 0) & ~is_classed, fit.genotypes[0].clones[rows], 0)
+    node = np.where((rows >= 0) & ~is_classed, fit.profiles.table.rows.clones[rows], 0)
     used, inverse = np.unique(np.maximum(fit.found.drawn, 0), return_inverse=True)
     drawn, multiplicities = inverse.reshape(fit.found.drawn.shape), _multiplicities(fit, used)
     best, genotype = np.unique(multiplicities[drawn[:, 0]], axis=0, return_inverse=True)
@@ -55,15 +59,14 @@ def place(fit: Fit, in_a_clone: Flags) -> VariantFits:
 
 def _multiplicities(fit: Fit, rows: Ints) -> Ints:
     """By node, those of these rows of the table of genotypes."""
-    (table, first), lineage = fit.genotypes, fit.tumour.lineage
-    starts_zone = fit.tumour.changed | (np.arange(len(lineage.parents)) == lineage.doubled)
-    segments = np.minimum(np.searchsorted(first, rows, "right") - 1, len(starts_zone) - 1)
-    zone, held = np.zeros(len(rows), np.int64), np.zeros((len(rows), len(lineage.parents)), np.int32)
+    table, lineage, places = fit.profiles.table, fit.tumour.lineage, np.arange(len(rows))
+    profiles = np.minimum(np.searchsorted(table.first_row, rows, "right") - 1, len(table.zones) - 1)
+    held = np.zeros((len(rows), len(lineage.parents)), np.int32)
+    held[places, table.rows.clones[rows]] = table.rows.copies[rows, 0]
+    for zone in range(1, table.zone_counts.max()):
+        held[places, table.zones[profiles, zone, CLONE]] += table.rows.copies[rows, zone]
     for node in lineage.order[1:].tolist():
-        is_start = starts_zone[segments, node]
-        zone = np.minimum(zone + is_start, table.copies.shape[1] - 1)
-        later = held[:, lineage.parents[node]] + table.copies[rows, zone] * is_start
-        held[:, node] = np.where(table.clones[rows] == node, table.copies[rows, 0], later)
+        held[:, node] += held[:, lineage.parents[node]]
     return held
 
 
@@ -93,11 +96,13 @@ def _cell_fractions(fit: Fit, multiplicities: Ints, drawn: Ints) -> Floats:
 
 
 def deviances(fit: Fit, vafs: Floats) -> Floats:
-    """By variant and sample. A fitted overdispersion grows with any misfit, so only so much of it is allowed."""
-    model = fit.tumour.model
-    if fit.data.options.overdispersion is None:
-        model = ReadModel(min(model.overdispersion, SETTINGS.high_overdispersion), model.error_rate)
-    return model.deviance(fit.data.ref, fit.data.alt, vafs)
+    """By variant and sample. Fitted noise grows with any misfit, so only so much of it is allowed."""
+    data, noise, most = fit.data, fit.tumour.noise, SETTINGS.high_overdispersion
+    if data.options.overdispersion is None:
+        noise = noise._replace(overdispersion=np.minimum(noise.overdispersion, most))
+    seen = np.maximum(data.alt / np.maximum(data.depth, 1) - noise.error_rate, 0)
+    own, fitted = (log_cells(data.alt, data.ref, at, noise, min(noise.bias**2, 4 * most)) for at in (seen, vafs))
+    return np.asarray(np.maximum(2 * (own - fitted), 0))
 
 
 def fits(deviance: Floats, depth: Floats) -> Flags:

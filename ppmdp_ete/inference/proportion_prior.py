@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmdp_ete._support.arrays import Floats
-from ppmdp_ete.inference.data import Data
 from ppmdp_ete.inference.settings import SETTINGS
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.model.prevalences import Prevalences
 
 EXACT = 1e-10
@@ -30,16 +30,28 @@ class ProportionPrior(NamedTuple):
     branching: float = 0.0
     purity: Floats | None = None
 
-    def on(self, data: Data, mean: Floats, variance: Floats, founders: Floats, clones: int) -> Prevalences:
-        """Join these measurements to the prior. Row 0 is the root's, and `founders` are the prevalences below it."""
-        purity = data.observations.purity if self.purity is None else self.purity
+    def on(
+        self,
+        stated: Floats | None,
+        options: Options,
+        mean: Floats,
+        variance: Floats,
+        founders: Floats,
+        clones: int,
+        least: Floats | float = SETTINGS.call_error,
+    ) -> Prevalences:
+        """Join these measurements to the prior. Row 0 is the root's, and `founders` are the prevalences below it.
+
+        `stated` is the purity as it was given, and `least` the smallest that can be told from none.
+        """
+        purity = stated if self.purity is None else self.purity
         mean, variance = mean.copy(), variance + (SETTINGS.bias * mean) ** 2
         mean[0], variance[0] = _root(purity, founders) if self.purity is None else (self.purity, EXACT)
         absence = np.append(0.0 if purity is None else 0.5, np.full(len(mean) - 1, self.absence))
         shape, rate = np.append(1, np.full(len(mean) - 1, self.evenness)), np.ones_like(mean)
         present = max(clones * (1 - self.absence), 1.0)
-        rate[1:] = self.evenness * present / np.clip(founders.sum(axis=0), SETTINGS.call_error, 1)
-        founder_cost = {None: SETTINGS.founder_cost, True: FORBIDDEN, False: 0.0}[data.options.single_founder]
+        rate[1:] = self.evenness * present / np.clip(founders.sum(axis=0), least, 1)
+        founder_cost = {None: SETTINGS.founder_cost, True: FORBIDDEN, False: 0.0}[options.single_founder]
         return Prevalences(mean, variance, absence, shape, rate, self.branching, founder_cost, present)
 
 

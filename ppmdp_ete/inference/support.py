@@ -9,12 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.inference.climb.steps import LEAST_GAIN, better, refit_profiles, run_em, take_em_step, touched_loci
 from ppmdp_ete.inference.fit import Fit
-from ppmdp_ete.inference.maximisation import SETTLED, settled, stepped, touched_segments, with_best_profiles
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.inference.trees.chains import Resumable
 from ppmdp_ete.inference.trees.posterior import Posterior, tree_posterior
 from ppmdp_ete.search import Runtime
+
+# The budget for scoring trees again, in the cells of `Meter`.
+MOST_WORK = 2e7
 
 
 class Ranked(NamedTuple):
@@ -25,18 +28,18 @@ class Ranked(NamedTuple):
     scores: Floats
 
 
-def ranked_trees(fit: Fit, runtime: Runtime, resume: Resumable | None = None) -> Ranked:
+def rank_trees(fit: Fit, runtime: Runtime, resume: Resumable | None = None) -> Ranked:
     options = fit.data.options
     posterior = tree_posterior(fit.prevalences, fit.tumour.parents, options.max_steps, options.seed, runtime, resume)
     trees, values = posterior.trees, posterior.log_marginals
     here = int((trees == fit.tumour.parents).all(axis=1).argmax())
     corrections, best = np.zeros(len(trees)), fit
-    if fit.tumour.changed[:, fit.tumour.parents > 0].any():
+    if (fit.tumour.changed | fit.tumour.lineage.doubled)[:, fit.tumour.parents > 0].any():
         corrections, top, best = _rescored(fit, posterior, here, runtime)
     else:
         top = 0 if values[0] > values[here] + 1e-9 else here
-        best = fit if top == here else stepped(fit, trees[top])
-    best = fit if top == here else settled(best, runtime, 8)
+        best = fit if top == here else take_em_step(fit, trees[top])
+    best = fit if top == here else run_em(best, 8)
 
     scores = np.minimum(values + corrections - values[top] - corrections[top], 0)
     weights = posterior.weights * np.exp(corrections - corrections.max())
@@ -53,15 +56,16 @@ def ranked_trees(fit: Fit, runtime: Runtime, resume: Resumable | None = None) ->
 def _rescored(fit: Fit, posterior: Posterior, here: int, runtime: Runtime) -> tuple[Floats, int, Fit]:
     """By tree, what the whole score adds to its log marginal; and the best of the trees scored, with its fit."""
     trees, values = posterior.trees, posterior.log_marginals
-    base = best = stepped(fit)
+    base = best = take_em_step(fit)
+    budget = fit.meter.cells + MOST_WORK
     top, known = here, {here: 0.0}
     for row in _worth_scoring(trees, values):
-        if row != here and not runtime.expired:
-            trial = stepped(fit, trees[row])
+        if row != here and fit.meter.cells < budget and not runtime.expired:
+            trial = take_em_step(fit, trees[row])
             moved = np.flatnonzero(trees[row] != trees[here])
-            trial = with_best_profiles(trial, runtime, touched_segments(base, trial, moved))
+            trial = better(trial, refit_profiles(trial, touched_loci(base, trial, moved)))
             known[row] = trial.score - base.score - values[row] + values[here]
-            if trial.score > best.score + SETTLED:
+            if trial.score > best.score + LEAST_GAIN:
                 top, best = row, trial
     rows, measured = np.array(list(known)), np.array(list(known.values()))
     # The kernel counts the edges that two trees share and the present one lacks.

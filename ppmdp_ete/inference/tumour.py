@@ -7,44 +7,64 @@ from functools import cached_property
 
 import numpy as np
 
-from ppmdp_ete._support.arrays import Floats, Ints
-from ppmdp_ete.inference.background import CLASS_COUNT
+from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete.inference.data import Data
+from ppmdp_ete.inference.genome.call_errors import CallErrors
 from ppmdp_ete.inference.genome.profiles import Lineage, effective_changes
 from ppmdp_ete.inference.proportion_prior import ProportionPrior
+from ppmdp_ete.inference.reads.cells import Noise
+from ppmdp_ete.inference.reads.classes import class_priors
+from ppmdp_ete.inference.reads.noise_fit import usual_noise
 from ppmdp_ete.inference.settings import SETTINGS
-from ppmdp_ete.model.read_model import ReadModel
 
 
 @dataclass(frozen=True, eq=False)
 class Tumour:
-    """Clones on a tree. Node 0 is the normal root.
+    """Clones on a tree, with how they were measured. Node 0 is the normal root.
 
     Attributes:
-        lineage: The tree, and the edge of any doubling.
+        lineage: The tree, and the edges of any doublings.
         prevalence: By node and sample, the share of all cells in it or below it. Row 0 is not used.
-        changes: By segment, node and allele, the change in copies on its edge. That of the root is the normal state.
+        changes: By locus, node and allele, the change in copies on its edge. That of the root is the normal state.
+        rates: By node, the chance that its edge changes an allele.
         sizes: By node, its SNVs.
         class_sizes: The SNVs of each class that is no clone.
-        model: That of the reads.
+        noise: That of the reads.
+        call_errors: Those of the copy-number caller.
+        disturbed: The share of SNVs that have the higher level of noise.
+        hidden: The odds that an SNV of a pool lies in a change that no call shows.
         prior: That on the tree and the proportions.
-        wrong_calls: The number of calls, one a segment and sample, that are taken as wrong.
+        artefacts: By sample, the variant copies in a mean cell of a cluster of artefacts, if there is one.
     """
 
     lineage: Lineage
     prevalence: Floats
     changes: Ints
+    rates: Floats
     sizes: Floats
     class_sizes: Floats
-    model: ReadModel
+    noise: Noise
+    call_errors: CallErrors
+    disturbed: float
+    hidden: float
     prior: ProportionPrior = field(default_factory=ProportionPrior)
-    wrong_calls: int = 0
+    artefacts: Floats | None = None
 
     @classmethod
-    def unaltered(cls, data: Data, parents: Ints, prevalence: Floats, sizes: Floats, model: ReadModel) -> Tumour:
-        """With no copy-number change yet."""
+    def unaltered(cls, data: Data, parents: Ints, prevalence: Floats, sizes: Floats) -> Tumour:
+        """With no copy-number change yet, and the usual noise. The paper's binomial has none but that of sampling."""
+        is_noisy = data.options.overdispersion != 0
         return cls(
-            Lineage.of(parents), prevalence, _no_changes(data, len(parents)), sizes, np.zeros(CLASS_COUNT), model
+            Lineage.of(parents),
+            prevalence,
+            _no_changes(data, len(parents)),
+            np.where(parents == 0, SETTINGS.trunk_change_rate, SETTINGS.change_rate),
+            sizes,
+            class_priors(data.samples) * len(data) / 20,
+            usual_noise(data.options, data.samples),
+            CallErrors.usual(data.samples),
+            SETTINGS.disturbed_share * is_noisy,
+            SETTINGS.hidden_odds * is_noisy,
         )
 
     @property
@@ -56,6 +76,11 @@ class Tumour:
         return len(self.parents) - 1
 
     @cached_property
+    def founder(self) -> int:
+        """The largest."""
+        return int(np.where(self.parents == 0, self.prevalence.sum(axis=1), -1).argmax())
+
+    @cached_property
     def purity(self) -> Floats:
         """By sample, the share of cells that are in any clone."""
         return np.asarray(self.prevalence[self.parents == 0].sum(axis=0))
@@ -63,41 +88,64 @@ class Tumour:
     @cached_property
     def log_weights(self) -> tuple[Floats, Floats]:
         """The logs of the shares of SNVs by node, and by class."""
-        clones, classes = self.sizes + 1, self.class_sizes + SETTINGS.class_prior
+        clones, classes = self.sizes + 1, self.class_sizes + class_priors(self.prevalence.shape[1])
         total = clones[1:].sum() + classes.sum()
         return np.log(clones / total), np.log(classes / total)
 
     @cached_property
-    def changed(self) -> Ints:
-        """By segment and node, whether the edge changes it."""
-        return np.asarray(self.changes.any(axis=2) & (np.arange(self.clones + 1) > 0))
+    def changed(self) -> Flags:
+        """By locus and node, whether the edge changes it."""
+        changed: Flags = (self.changes[..., 0] | self.changes[..., 1]) != 0
+        changed[:, 0] = False
+        return changed
 
     def on_tree(self, parents: Ints) -> Tumour:
-        """The clones keep their changes, as far as those can take effect."""
+        """The clones keep their changes as far as those can take effect, but the trunk's stay on the trunk."""
         if np.array_equal(parents, self.parents):
             return self
-        lineage = self.lineage.on_tree(parents)
-        return replace(self, lineage=lineage, changes=effective_changes(self.changes, lineage))
+        lineage, changes, rates = self.lineage.on_tree(parents), self.changes, self.rates
+        heir = self.founder
+        while parents[heir]:
+            heir = int(parents[heir])
+        if heir != self.founder:
+            order = np.arange(len(parents))
+            order[[heir, self.founder]] = self.founder, heir
+            lineage = lineage._replace(doubled=lineage.doubled[order], early=lineage.early[order])
+            changes, rates = changes[:, order], rates[order]
+        return replace(self, lineage=lineage, changes=effective_changes(changes, lineage), rates=rates)
+
+    def with_nodes(self, nodes: Ints, parents: Ints) -> Tumour:
+        """With these nodes, of which the first is the root, on a tree in their new numbers."""
+        lineage = self.lineage.on_tree(parents)._replace(
+            doubled=self.lineage.doubled[nodes], early=self.lineage.early[nodes]
+        )
+        by_node = {"prevalence": self.prevalence[nodes], "sizes": self.sizes[nodes], "rates": self.rates[nodes]}
+        return replace(self, lineage=lineage, changes=np.ascontiguousarray(self.changes[:, nodes]), **by_node)
 
     def renumbered(self, order: Ints) -> Tumour:
         """With the nodes in this order, which starts with the root."""
-        numbers = np.append(np.argsort(order), -1)
-        lineage = self.lineage.on_tree(numbers[self.parents[order]])._replace(
-            doubled=int(numbers[self.lineage.doubled]), early=self.lineage.early[order]
-        )
-        changes = np.ascontiguousarray(self.changes[:, order])
-        return replace(
-            self, lineage=lineage, prevalence=self.prevalence[order], changes=changes, sizes=self.sizes[order]
-        )
+        return self.with_nodes(order, np.append(np.argsort(order), -1)[self.parents[order]])
 
     def for_data(self, data: Data, fitted_to: Data) -> Tumour:
-        """The same clones, for more of the input. Segments that are new start unaltered."""
+        """The same clones, for more of the input or another order of its samples. New loci start unaltered."""
         changes, growth = _no_changes(data, self.clones + 1), len(data) / len(fitted_to)
-        changes[np.searchsorted(data.segments, fitted_to.segments)] = self.changes
-        return replace(self, changes=changes, sizes=self.sizes * growth, class_sizes=self.class_sizes * growth)
+        changes[np.searchsorted(data.loci, fitted_to.loci)] = self.changes
+        order, noise, errors = np.argsort(fitted_to.columns)[data.columns], self.noise, self.call_errors
+        classes = np.concatenate([order, order + len(order), np.arange(2 * len(order), len(self.class_sizes))])
+        return replace(
+            self,
+            prevalence=np.ascontiguousarray(self.prevalence[:, order]),
+            changes=changes,
+            sizes=self.sizes * growth,
+            class_sizes=self.class_sizes[classes] * growth,
+            noise=noise._replace(overdispersion=noise.overdispersion[order], error_rate=noise.error_rate[order]),
+            call_errors=errors._replace(wrong=errors.wrong[order], ploidy=errors.ploidy[order]),
+            prior=self.prior._replace(purity=None if self.prior.purity is None else self.prior.purity[order]),
+            artefacts=None if self.artefacts is None else self.artefacts[order],
+        )
 
 
 def _no_changes(data: Data, nodes: int) -> Ints:
-    changes = np.zeros((len(data.segments), nodes, 2), np.int32)
-    changes[:, 0] = data.calls.states[data.calls.first[:-1]]
+    changes = np.zeros((len(data.loci), nodes, 2), np.int32)
+    changes[:, 0] = data.calls.normal
     return changes

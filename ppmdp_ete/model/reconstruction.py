@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete.model.prevalences import Prevalences
 from ppmdp_ete.model.state_tree import StateTree
@@ -116,7 +118,7 @@ class Genomes:
 
     Attributes:
         changes: By segment, node and allele, the change in copies on its edge. That of the root is the normal state.
-        doubled: The node on whose edge the genome doubles before those changes, or 0.
+        doublings: The nodes on whose edges the genome doubles before those changes, the most prevalent first.
         is_phased: By segment, whether its alleles have identities. Otherwise the major one is named first.
         unexplained: By segment, why the clones do not account for its calls, or "".
         purity: By sample, the share of cells that are in any clone.
@@ -129,7 +131,7 @@ class Genomes:
     """
 
     changes: Ints
-    doubled: int
+    doublings: tuple[int, ...]
     is_phased: Flags
     unexplained: tuple[str, ...]
     purity: Floats
@@ -138,6 +140,11 @@ class Genomes:
     classes: Ints
     ccf: Floats
     own_states: tuple[OwnStates, ...] = ()
+
+    @property
+    def doubled(self) -> Flags:
+        """By node, whether its edge doubles the genome."""
+        return np.isin(np.arange(self.changes.shape[1]), self.doublings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,9 +179,33 @@ class Clustering:
     slack: float
 
 
+@dataclass(frozen=True)
+class SampleFit:
+    """What was fitted of how one sample was measured.
+
+    Attributes:
+        overdispersion: That of its reads.
+        error_rate: The chance that a read shows the wrong allele.
+        detection_reads: The variant reads from which the caller mostly reports an SNV; 0 if it has no threshold.
+        detection_vaf: The VAF from which it does.
+        wrong_calls: The share of its long copy-number calls that are wrong; None if it has no calls.
+        ploidy_factor: Its called copies for each true one: 1, 2 or 0.5.
+    """
+
+    overdispersion: float
+    error_rate: float
+    detection_reads: int
+    detection_vaf: float
+    wrong_calls: float | None
+    ploidy_factor: float
+
+
 @dataclass(frozen=True, eq=False)
 class ReadFit:
-    """The fitted read model, the ranking, the places of the variants, and the constants that were used."""
+    """The fitted read model, the ranking, the places of the variants, and the constants that were used.
+
+    `overdispersion` and `error_rate` are means over `samples`, which formats 1 and 2 lack, as they do `site_bias`.
+    """
 
     overdispersion: float
     error_rate: float
@@ -184,3 +215,5 @@ class ReadFit:
     genomes: Genomes | None = None
     histories: ListedHistories | None = None
     settings: Mapping[str, float] = field(default_factory=dict)
+    samples: tuple[SampleFit, ...] = ()
+    site_bias: float | None = None

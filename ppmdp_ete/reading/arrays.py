@@ -34,7 +34,7 @@ def variants_of_arrays(
             f"`ref` has the shape {ref.shape}, but `alt` has the shape {alt.shape}", remedy="Give both the same shape"
         )
     if (missing := no_ref | no_alt).any():
-        opener.log.assume("Read counts that are NaN were treated as unknown, not zero.")
+        opener.log.assume("Read counts that are NaN were kept as missing, not as zero.")
         ref[missing] = alt[missing] = 0
     variants = Variants(InputFile(Path("arrays"), opener.log, opener.choices, content=b""))
     columns = _names("sample", samples, ref.shape[1])

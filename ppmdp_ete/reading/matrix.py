@@ -131,7 +131,7 @@ def fill_matrix(index: MatrixIndex, log: InputLog) -> VariantMatrix:
     if absent := int((source_of[: matrix.character_count] < 0).sum()):
         log.assume(
             f"The input has no record for {absent:,} of {counted(ref[: matrix.character_count].size, 'pair')} of "
-            "mutation and sample. Those read counts were treated as unknown, not zero."
+            "mutation and sample. Those read counts were kept as missing, not as zero."
         )
     return matrix
 

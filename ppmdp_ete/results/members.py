@@ -40,7 +40,7 @@ class TreeCopyNumbers:
     def __init__(self, genomes: Genomes, tree: Tree) -> None:
         self.order, self.parents = np.array(tree.preorder()) + 1, np.append(-1, tree.parents + 1)
         self.doubled = genomes.doubled
-        states = copy_states(genomes.changes, self.parents, self.order, genomes.doubled)
+        states = copy_states(genomes.changes, self.parents, self.order, self.doubled)
         self.states: Ints = np.where(genomes.is_phased[:, None, None], states, -np.sort(-states, axis=2))
         self._is_changed = (states != states[:, self.parents])[:, self.order[1:]].any(axis=2)
         self.lineages: dict[int, frozenset[int]] = {0: frozenset()}
@@ -56,7 +56,7 @@ class TreeCopyNumbers:
 
     def events(self, names: Sequence[str], node: int) -> dict[int, Event]:
         """By segment, the changes on an edge. On that of a doubling they count from the doubled state."""
-        before = self.states[:, self.parents[node]] * (2 if node == self.doubled else 1)
+        before = self.states[:, self.parents[node]] * (2 if self.doubled[node] else 1)
         changed = np.flatnonzero((before != self.states[:, node]).any(axis=1)).tolist()
         return {at: copy_event(names[at], tuple(before[at].tolist()), self.state(at, node)) for at in changed}
 
@@ -107,7 +107,7 @@ class CloneMembers:
         held = (self._problem.events[node - 1] for node in (*self._best.order[1:], *numbers.order[1:]))
         vertices = {event.owner for event in held if event.shared}
         return {
-            node: [DOUBLING] * (node == numbers.doubled)
+            node: [DOUBLING] * int(numbers.doubled[node])
             + [event for event in numbers.events(self._names, node).values() if event.owner not in vertices]
             for node in numbers.order[1:].tolist()
         }

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def migrate(fields: dict[str, Any]) -> None:
     """Change the raw fields in place, one version at a time."""
-    for step in (_from_version_1,)[fields["format_version"] - 1 :]:
+    for step in (_from_version_1, _from_version_2)[fields["format_version"] - 1 :]:
         step(fields["record"])
     fields["format_version"] = FORMAT_VERSION
 
@@ -28,3 +28,10 @@ def _from_version_1(record: dict[str, Any]) -> None:
     for one in record["incompatible"]:
         named = [name for name in record["problem"]["samples"] if f": in sample {name} " in one["reason"]]
         one["sample"] = max(named, key=len, default=None)
+
+
+def _from_version_2(record: dict[str, Any]) -> None:
+    """A tumour had one doubling at most."""
+    if genomes := (record.get("reads") or {}).get("genomes"):
+        doubled = genomes.pop("doubled")
+        genomes["doublings"] = [doubled] if doubled else []

@@ -62,6 +62,8 @@ def _read_summary(record: Record, snvs: Sequence[Placement], indels: Sequence[Pl
         **_proof(reads),
         "overdispersion": reads.overdispersion,
         "error_rate": reads.error_rate,
+        "site_bias": reads.site_bias,
+        "sample_fits": {name: asdict(one) for name, one in zip(record.problem.samples, reads.samples, strict=False)},
         "clustered": reads.clustering is not None,
         **_clusters(record, reads),
         **({} if reads.genomes is None else _genomes(record, reads.genomes)),
@@ -102,11 +104,13 @@ def _clusters(record: Record, reads: ReadFit) -> dict[str, Any]:
 
 def _genomes(record: Record, genomes: Genomes) -> dict[str, Any]:
     segments = record.observations.all_segments
-    has_events = np.abs(genomes.changes[:, 1:]).sum(axis=(1, 2)) + genomes.doubled > 0
+    has_events = np.abs(genomes.changes[:, 1:]).sum(axis=(1, 2)) + len(genomes.doublings) > 0
     altered = [index for index, segment in enumerate(segments) if len(segment.copy_states) > 1]
+    doubled = [clone_ids(record.space.trees[0])[node - 1] for node in genomes.doublings]
     return {
         "purity": genomes.purity.tolist(),
-        "doubled_clone": clone_ids(record.space.trees[0])[genomes.doubled - 1] if genomes.doubled else None,
+        "doubled_clone": next(iter(doubled), None),
+        "doubled_clones": doubled,
         "segments_altered": len(altered),
         "segments_on_tree": int(has_events[altered].sum()),
         "unexplained_calls": [

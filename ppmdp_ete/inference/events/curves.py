@@ -9,11 +9,11 @@ from functools import cache, partial
 import numpy as np
 
 from ppmdp_ete._support.arrays import Floats
-from ppmdp_ete.inference.data import Data
 from ppmdp_ete.inference.events.state_trees import log_priors
 from ppmdp_ete.inference.proportion_prior import ProportionPrior
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.model.options import Options
 from ppmdp_ete.model.problem import Candidate, Problem
 from ppmdp_ete.model.read_model import ReadModel
 from ppmdp_ete.model.reconstruction import Curves
@@ -26,9 +26,11 @@ LogLikelihood = Callable[[Floats], Floats]
 """From prevalences, by grid point and sample, to their log-likelihoods."""
 
 
-def event_curves(problem: Problem, data: Data, model: ReadModel, vertices: int) -> Curves:
+def event_curves(
+    problem: Problem, observations: Observations, options: Options, model: ReadModel, vertices: int
+) -> Curves:
     """`vertices` is how many a tree has below its root."""
-    observations, samples, priors_of = data.observations, len(problem.samples), cache(log_priors)
+    samples, priors_of = len(problem.samples), cache(log_priors)
     index = {name: snv for snv, name in enumerate(observations.characters)}
     snvs = [index[character.name] for character in problem.characters]
     known: dict[object, int] = {}
@@ -64,7 +66,7 @@ def event_curves(problem: Problem, data: Data, model: ReadModel, vertices: int) 
         knots=np.array(knots).reshape(-1, samples, KNOTS, 2),
         absent=outliers[snvs],
         constant=float(np.delete(outliers, snvs).sum()),
-        prevalences=ProportionPrior().on(data, mean, variance, trunk[None], vertices),
+        prevalences=ProportionPrior().on(observations.purity, options, mean, variance, trunk[None], vertices),
     )
 
 

@@ -6,7 +6,8 @@ from typing import cast
 import numpy as np
 
 from ppmdp_ete._support.arrays import Ints
-from ppmdp_ete.inference.clone_run import find_clones
+from ppmdp_ete.inference.climb.search import find_clones
+from ppmdp_ete.inference.climb.steps import refit_profiles
 from ppmdp_ete.inference.data import Data
 from ppmdp_ete.inference.events.curves import event_curves
 from ppmdp_ete.inference.events.fitter import TreeFitter
@@ -14,9 +15,11 @@ from ppmdp_ete.inference.events.history import as_nodes
 from ppmdp_ete.inference.events.ranking import rank
 from ppmdp_ete.inference.events.state_trees import oriented
 from ppmdp_ete.inference.fit import Fit
-from ppmdp_ete.inference.maximisation import with_best_profiles
+from ppmdp_ete.inference.reads.cells import Noise
+from ppmdp_ete.inference.reads.noise_fit import LEAST_BIAS
 from ppmdp_ete.inference.tumour import Tumour
 from ppmdp_ete.model.copy_states import changes_between
+from ppmdp_ete.model.observations import Observations
 from ppmdp_ete.model.problem import LeftOut, Problem
 from ppmdp_ete.model.read_model import ReadModel
 from ppmdp_ete.model.reconstruction import Ranking
@@ -38,21 +41,34 @@ class EventRun:
 
 def run_on_events(data: Data, runtime: Runtime) -> EventRun:
     """Clones of one SNV each look like one noisy clone, so reads are binomial unless the SNVs then conflict."""
-    observations, options = data.observations, data.options
+    observations, options = _with_misses(data), data.options
     model = ReadModel.given(options)
     problem, incompatible = character_problem(observations, vaf_intervals(observations, options, model), options)
     may_be_noise = options.overdispersion is None and len(data) > 1 and not runtime.expired
     if may_be_noise and heaviest_weight(problem, replace(options, require=()), runtime) < len(observations.characters):
-        model = find_clones(data, runtime).fit.tumour.model
+        model = find_clones(data, runtime).fit.tumour.noise.pooled()
         problem, incompatible = character_problem(observations, vaf_intervals(observations, options, model), options)
     space = search(problem, options, runtime)
     with runtime.stage("ranking"):
-        curves = event_curves(problem, data, model, int((space.trees.parents[:1] != ABSENT).sum()))
+        curves = event_curves(problem, observations, options, model, int((space.trees.parents[:1] != ABSENT).sum()))
         space, ranking = rank(problem, space, curves, options, runtime)
     return EventRun(problem, space, incompatible, model, ranking)
 
 
-def best_tumour(run: EventRun, data: Data, runtime: Runtime) -> tuple[Tumour, Ints]:
+def _with_misses(data: Data) -> Observations:
+    """A count that stayed below the caller's threshold becomes the reference reads that bound the VAF as tightly.
+
+    The paper's method knows no threshold, so with `--clustering never` this must be asked for.
+    """
+    observations, detection, options = data.observations, data.detection, data.options
+    if options.clustering == "never" and options.missing_counts == "auto":
+        return observations
+    needed, ref = np.maximum(detection.caller.middle(detection.depth) + 0.5, 1), observations.ref.copy()
+    ref[data.variants] += (detection.is_censored * detection.depth / needed).round().astype(ref.dtype)
+    return replace(observations, ref=ref)
+
+
+def best_tumour(run: EventRun, data: Data) -> tuple[Tumour, Ints]:
     """The best tree as clones, and the event of each node. Segments whose events are no vertices get their profiles."""
     assert run.ranking.curves is not None
     tree = run.space.trees[0]
@@ -60,18 +76,24 @@ def best_tumour(run: EventRun, data: Data, runtime: Runtime) -> tuple[Tumour, In
     frequencies = TreeFitter(run.problem, run.ranking.curves).fit(run.space.trees.take(slice(1)))[1][0]
     sizes = np.array([0, *(run.problem.events[event].kind == "snv" for event in events[1:])], float)
     prevalence = np.vstack([run.problem.capacity, frequencies[events[1:]]])
-    tumour = Tumour.unaltered(data, parents, prevalence, sizes, run.model)
+    noise = Noise(
+        np.full(data.samples, float(run.model.overdispersion)), np.full(data.samples, run.model.floor), 0.0, LEAST_BIAS
+    )
+    tumour = Tumour.unaltered(data, parents, prevalence, sizes)
+    tumour = replace(tumour, noise=noise, class_sizes=0 * tumour.class_sizes, disturbed=0.0, hidden=0.0)
 
-    index = {segment.name: number for number, segment in enumerate(data.observations.segments)}
+    index = dict(
+        zip((segment.name for segment in data.observations.segments), data.source.loci.of_segment, strict=False)
+    )
     states, fixed = tumour.changes.copy(), set()
     for node, event in enumerate((run.problem.events[event] for event in events[1:]), 1):
         states[:, node] = states[:, parents[node]]
         if event.shared:
             fixed.add(segment := index[event.owner])
             states[segment, node] = oriented(cast(tuple[int, int], event.state[:2]), states[segment, node])
-    fixed |= {int(data.observations.segment_of[snv]) for snv in held_snvs(run, data)}
-    fit = Fit(data, replace(tumour, changes=changes_between(states, parents, 0)))
-    return with_best_profiles(fit, runtime, np.setdiff1d(data.segments, list(fixed))).tumour, events
+    fixed |= {int(data.source.locus_of[snv]) for snv in held_snvs(run, data)}
+    fit = Fit(data, replace(tumour, changes=changes_between(states, parents, tumour.lineage.doubled)))
+    return refit_profiles(fit, ~np.isin(data.loci, list(fixed))).tumour, events
 
 
 def held_snvs(run: EventRun, data: Data) -> dict[int, tuple[int, SnvGeometry]]:

@@ -4,10 +4,9 @@ from typing import cast
 
 import numpy as np
 
-from ppmdp_ete._support.arrays import Ints
-from ppmdp_ete.inference.change_prior import size_costs
+from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete.inference.genome.genotypes import genotype_table
-from ppmdp_ete.inference.genome.profiles import MAX_ZONES, NO_DOUBLING, Lineage
+from ppmdp_ete.inference.genome.profiles import MAX_ZONES, Lineage
 from ppmdp_ete.model.copy_states import changes_between
 from ppmdp_ete.model.state_tree import StateTree
 from ppmdp_ete.states.frequencies import Triples, snv_state
@@ -31,8 +30,8 @@ def log_priors(tree: StateTree) -> list[float]:
     states = np.array(triples, np.int32)[:, :2].copy()
     for node in range(1, len(states)):
         states[node] = oriented(triples[node][:2], states[parents[node]])
-    changes, lineage = changes_between(states[None], parents, NO_DOUBLING), Lineage.of(parents)
-    priors = size_costs(states - states[0]) - size_costs(changes[0])
+    changes, lineage = changes_between(states[None], parents, np.zeros(len(parents), bool)), Lineage.of(parents)
+    priors = _size_costs(states - states[0]) - _size_costs(changes[0])
 
     table, first = genotype_table(changes, lineage)
     rows = np.flatnonzero(table.clones[: first[1]] == snv)
@@ -41,3 +40,8 @@ def log_priors(tree: StateTree) -> list[float]:
     # As on clones, a genotype that only a plugin lists is as likely as the least likely general one.
     priors[snv] = np.log(table.priors[rows[is_this]].sum() or table.priors[rows].min(initial=1))
     return list(priors[1:].tolist())
+
+
+def _size_costs(changes: Ints) -> Floats:
+    """The prior on a change falls with the cube of its size in each allele, which sums to nearly 1 over all changes."""
+    return np.asarray(3 * np.log1p(np.abs(changes)).sum(axis=-1))

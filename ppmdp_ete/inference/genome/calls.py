@@ -1,87 +1,107 @@
-"""Copy-number calls as noisy evidence, each compared with the clones in the way that its kind allows."""
+"""Copy-number calls as arrays. Whatever a caller reports, its evidence is the mean copies of each allele."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete._support.arrays import Flags, Floats, Ints
+from ppmdp_ete.inference.genome.loci import Loci, find_loci
 from ppmdp_ete.inference.settings import SETTINGS
-from ppmdp_ete.model.observations import CallKind, Segment
+from ppmdp_ete.model.observations import Observations, Segment
 
-KINDS = get_args(CallKind)
-MIXTURE, TWO_STATE, ROUNDED, MEAN = range(4)
-# The columns of `Calls.traits`, and how the two alleles of a call are told apart.
-KIND, ALLELES, POOLED = range(3)
 SORTED, PHASED, SUMMED = range(3)
+"""How the two alleles of a call are told apart."""
 # A share below this is rounding in the file.
 NEGLIGIBLE_SHARE = 0.005
+# Any caller gives a whole number for a mean that is this near to one.
+LEAST_SNAP = 0.02
 
 
 class Calls(NamedTuple):
-    """The calls of all segments. Shares are of tumour cells where the purity is known, and else of all cells.
+    """The calls on the loci. Copies are those of tumour cells if `is_relative`, and else of all cells.
 
     Attributes:
-        first: By segment, its first row of `states` and `shares`, which is the normal state; then the number of rows.
-        states: By row, the copies of each allele.
-        shares: By row and sample.
-        means: By segment, sample and allele, the mean copies.
-        traits: By segment: the KIND of call, how ALLELES are told apart, and whether it is POOLED from many places.
-        errors: By segment and sample, the standard deviation of a share.
-        least_share: The smallest second state that the caller reports.
-        is_relative: The shares are of tumour cells.
+        copies: By locus, sample and allele, the called mean.
+        normal: By locus and allele, the copies in normal cells.
+        weights: By locus and sample, its share of one call; 0 where there is none.
+        shortness: By locus and sample, from 0 for a long call to 1 for the shortest.
+        errors: By locus and sample, what a stated error adds to the caller's logistic scale.
+        snap: By locus, the distance within which the caller reports a mean as a whole number.
+        alleles: By locus: SORTED, PHASED or SUMMED.
+        is_pooled: By locus, whether it is a pool of SNVs from anywhere, which share no history.
+        persistence: As in `Loci`.
+        is_relative: Whether normal cells are left out of the means.
     """
 
-    first: Ints
-    states: Ints
-    shares: Floats
-    means: Floats
-    traits: Ints
+    copies: Floats
+    normal: Ints
+    weights: Floats
+    shortness: Floats
     errors: Floats
-    least_share: float
+    snap: Floats
+    alleles: Ints
+    is_pooled: Flags
+    persistence: Floats
     is_relative: bool
 
+    def take(self, loci: Ints, samples: Ints) -> "Calls":
+        """These loci, which are whole chromosomes, in these samples."""
+        by_sample = (self.copies, self.weights, self.shortness, self.errors)
+        copies, *matrices = (np.ascontiguousarray(field[loci][:, samples]) for field in by_sample)
+        by_locus = (field[loci] for field in (self.snap, self.alleles, self.is_pooled, self.persistence))
+        return Calls._make([copies, self.normal[loci], *matrices, *by_locus, self.is_relative])
 
-def calls_of(segments: Sequence[Segment], purity: Floats | None, chosen: Ints | None = None) -> Calls:
-    """The calls of all segments or of the chosen ones. Their kind is told from all of them together."""
-    first = np.cumsum([0, *(len(segment.copy_states) for segment in segments)])
+
+def read_calls(observations: Observations) -> tuple[Loci, Calls]:
+    """A tumour that has nothing but pools has no calls at all."""
+    segments, purity = observations.all_segments, observations.purity
+    scale = np.ones(len(observations.samples)) if purity is None else purity
+    copies, most_states = _mean_copies(segments, scale)
+    loci = find_loci(observations, copies)
+    chosen, copies = [segments[index] for index in loci.source], copies[loci.source]
+    told = "rounded" if most_states < 2 else "two-state" if most_states == 2 else "mixture"
+    snaps = {"rounded": 0.5, "two-state": _two_state_snap(copies)}
+    is_pooled = np.array([segment.region is None and len(segment.copy_states) == 1 for segment in chosen])
+    is_called = np.array([name not in observations.uncalled_samples for name in observations.samples]) & (scale > 0)
+    stated = np.array([segment.error for segment in chosen])[:, None]
+    return loci, Calls(
+        copies,
+        np.array([segment.copy_states[0] for segment in chosen], np.int64),
+        loci.shares * is_called * (not is_pooled.all()),
+        np.exp(-loci.call_lengths / SETTINGS.breakpoint_precision),
+        stated / 8 / np.maximum(scale, SETTINGS.call_error),
+        np.array([snaps.get(segment.call_kind or told, LEAST_SNAP) for segment in chosen]),
+        np.array([_alleles(segment) for segment in chosen], np.int64),
+        is_pooled,
+        loci.persistence,
+        purity is not None or told == "rounded",
+    )
+
+
+def _mean_copies(segments: Sequence[Segment], purity: Floats) -> tuple[Floats, int]:
+    """By segment, sample and allele; and the most states that any one call has."""
+    first = np.cumsum([0, *(len(segment.copy_states) for segment in segments)])[:-1]
     states = np.array([state for segment in segments for state in segment.copy_states], np.int64)
     shares = np.vstack([segment.proportions for segment in segments])
-    scale = np.ones(shares.shape[1]) if purity is None else purity
-    shares[first[:-1]] = np.maximum(shares[first[:-1]] - (1 - scale), 0)
-    shares = _normalised(np.where(shares > NEGLIGIBLE_SHARE * scale, shares, 0), first)
-
-    most_states = np.add.reduceat(shares > 0, first[:-1]).max(axis=1)
-    told = (ROUNDED, ROUNDED, TWO_STATE, MIXTURE)[min(most_states.max(), 3)]
-    traits = np.array([_traits(segment, told) for segment in segments], np.int64)
-    means = np.add.reduceat(shares[:, :, None] * states[:, None], first[:-1])
-    stated = np.array([segment.error for segment in segments])[:, None] / 2
-    # A sample without tumour says nothing, which a wide error expresses.
-    errors = np.maximum(np.maximum(stated, SETTINGS.call_error / 4) / np.maximum(scale, 1e-6), SETTINGS.call_error)
-    least_share = float(shares[shares > 0].min(initial=0.5))
-    calls = Calls(first, states, shares, means, traits, errors, least_share, purity is not None or told == ROUNDED)
-    return calls if chosen is None else _taken(calls, chosen)
+    shares[first] = np.maximum(shares[first] - (1 - purity), 0)
+    shares = np.where(shares > NEGLIGIBLE_SHARE * purity, shares, 0)
+    shares[first] += np.add.reduceat(shares, first) == 0
+    means = np.add.reduceat(shares[:, :, None] * states[:, None], first) / np.add.reduceat(shares, first)[..., None]
+    return means.round(6), int(np.add.reduceat(shares > 0, first).max())
 
 
-def _normalised(shares: Floats, first: Ints) -> Floats:
-    shares[first[:-1]] += np.add.reduceat(shares, first[:-1]) == 0
-    return np.asarray(shares / np.repeat(np.add.reduceat(shares, first[:-1]), np.diff(first), axis=0))
-
-
-def _traits(segment: Segment, told: int) -> tuple[int, int, bool]:
-    # Unphased callers put the major allele first, so a state the other way round shows that alleles have identities.
-    alleles = SUMMED if segment.totals_only else PHASED if any(x < y for x, y in segment.copy_states) else SORTED
-    kind = told if segment.call_kind is None else KINDS.index(segment.call_kind)
-    return kind, alleles, segment.region is None and len(segment.copy_states) == 1
-
-
-def _taken(calls: Calls, chosen: Ints) -> Calls:
-    rows = np.concatenate([np.arange(calls.first[segment], calls.first[segment + 1]) for segment in chosen])
-    return calls._replace(
-        first=np.append(0, np.diff(calls.first)[chosen].cumsum()),
-        states=calls.states[rows],
-        shares=calls.shares[rows],
-        means=calls.means[chosen],
-        traits=calls.traits[chosen],
-        errors=calls.errors[chosen],
+def _two_state_snap(copies: Floats) -> float:
+    """Such a caller leaves out a rare second state, so hardly any mean is near a whole number without being one."""
+    distances = np.abs(copies - copies.round())
+    fractional = distances[distances > 0]
+    return (
+        max(float(np.quantile(fractional, 0.02)) * len(fractional) / (len(fractional) + 10), LEAST_SNAP)
+        if len(fractional)
+        else LEAST_SNAP
     )
+
+
+def _alleles(segment: Segment) -> int:
+    # Unphased callers put the major allele first, so a state the other way round shows that alleles have identities.
+    return SUMMED if segment.totals_only else PHASED if any(x < y for x, y in segment.copy_states) else SORTED

@@ -98,7 +98,7 @@ def _chance(fate: int, least: int, most: int, mutated: int, before: int, after: 
 def _arise(lineage: Lineage, zones: Zones, clone: int, allele: int, table: Genotypes, size: int) -> int:
     """Append the multiplicities that an SNV on this allele can have in the clone where it arises."""
     own, above = zones.table[zones.of_node[clone]], zones.table[zones.of_node[lineage.parents[clone]]]
-    factor = 2 if clone == lineage.doubled else 1
+    factor = 2 if lineage.doubled[clone] else 1
     before, after = factor * above[FIRST + allele], own[FIRST + allele]
     if after == 0:
         return size
@@ -124,7 +124,7 @@ def _inherit(
     lineage: Lineage, zones: Zones, zone: int, allele: int, table: Genotypes, start: int, size: int, end: int
 ) -> int:
     """Branch the rows from `start` on by what the change that starts a zone does to them."""
-    factor = 2 if zones.table[zone, CLONE] == lineage.doubled else 1
+    factor = 2 if lineage.doubled[zones.table[zone, CLONE]] else 1
     before, after = factor * zones.table[zones.table[zone, ABOVE], FIRST + allele], zones.table[zone, FIRST + allele]
     for row in range(start, size):
         held, above = table.copies[row, 0], zones.table[zone, ABOVE]

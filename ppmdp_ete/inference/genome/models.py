@@ -48,7 +48,7 @@ class Models:
             self._known.clear()
         parts = []
         for segment, states in enumerate(copy_states(changes, *lineage[:3])):
-            key = states.tobytes() + lineage.parents.tobytes() + lineage.early.tobytes() + str(lineage.doubled).encode()
+            key = states.tobytes() + lineage.parents.tobytes() + lineage.early.tobytes() + lineage.doubled.tobytes()
             if key not in self._known:
                 general = slice(first[segment], first[segment + self.is_general])
                 keys = np.column_stack([table.clones[general], table.copies[general]]).tolist()
@@ -94,7 +94,7 @@ def _only_repeat(others: Sequence[StateTreeModel], general: Sequence[StateTreeMo
 def _rows(tree: StateTree, named: list[CopyState], states: Ints, lineage: Lineage) -> Iterator[tuple[int, ...]]:
     """The clones in which the SNV can arise under this state tree, each with its multiplicities."""
     parents, order = lineage.parents.tolist(), lineage.order[1:].tolist()
-    starts = [node for node in order if node == lineage.doubled or (states[node] != states[parents[node]]).any()]
+    starts = [node for node in order if lineage.doubled[node] or (states[node] != states[parents[node]]).any()]
     steps = {(before, after[:2]): after for before, after in tree.edges}
     # A midway SNV arises in the course of a gain on its own edge.
     for origin in starts if tree.midway else order:

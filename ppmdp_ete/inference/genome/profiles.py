@@ -1,50 +1,48 @@
-"""A segment's profile: the allele-specific copy state of every clone, held as the change on each edge.
+"""A locus's profile: the allele-specific copy state of every clone, held as the change on each edge.
 
 On the edge of a whole-genome doubling, the change counts from twice the parent's state. A profile thereby carries over
 to any tree: copies stop at 0, and a lost allele stays lost.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete._support.arrays import Flags, Floats, Ints
+from ppmdp_ete._support.jit import allocation_free, compiled_part
 from ppmdp_ete.inference.trees.projection import top_down
 from ppmdp_ete.model.copy_states import changes_between, copy_states
-from ppmdp_ete.search.kernel import inlined
 
 MAX_ZONES = 16
-"""A limit on the edges of one segment that change it, counting the root."""
+"""A limit on the edges of one locus that change it, counting the root."""
 CLONE, ABOVE, FIRST, SECOND = range(4)
-NO_DOUBLING = 0
 
 
 class Lineage(NamedTuple):
-    """A tree with its doubling.
+    """A tree with its doublings.
 
     Attributes:
         parents: By node.
         order: The nodes from the top down.
-        doubled: The node whose edge doubles the genome, or NO_DOUBLING.
+        doubled: By node, whether its edge doubles the genome.
         early: By node, the share of its SNVs that came before the copy-number changes of its edge.
     """
 
     parents: Ints
     order: Ints
-    doubled: int
+    doubled: Flags
     early: Floats
 
     @classmethod
     def of(cls, parents: Ints) -> "Lineage":
-        return cls(parents, top_down(parents), NO_DOUBLING, np.full(len(parents), 0.5))
+        return cls(parents, top_down(parents), np.zeros(len(parents), bool), np.full(len(parents), 0.5))
 
     def on_tree(self, parents: Ints) -> "Lineage":
         return self._replace(parents=parents, order=top_down(parents))
 
 
 class Zones(NamedTuple):
-    """The parts of the tree in which a segment has one state, from the top down.
+    """The parts of the tree in which a locus has one state, from the top down.
 
     Attributes:
         table: By zone: the CLONE that starts it, the zone ABOVE it, and the copies of the FIRST and SECOND allele.
@@ -65,7 +63,7 @@ def effective_changes(changes: Ints, lineage: Lineage) -> Ints:
     return changes_between(states, lineage.parents, lineage.doubled)
 
 
-@inlined
+@compiled_part
 def find_zones(changes: Ints, lineage: Lineage, zones: Zones) -> int:
     """Fill `zones`, and return their number."""
     table, of_node = zones
@@ -74,7 +72,7 @@ def find_zones(changes: Ints, lineage: Lineage, zones: Zones) -> int:
     for place in range(1, len(lineage.order)):
         node = lineage.order[place]
         above = of_node[node] = of_node[lineage.parents[node]]
-        factor = 2 if node == lineage.doubled else 1
+        factor = 2 if lineage.doubled[node] else 1
         if (factor == 2 or changes[node, 0] or changes[node, 1]) and count < MAX_ZONES:
             table[count, CLONE], table[count, ABOVE] = node, above
             for allele in range(2):
@@ -85,22 +83,33 @@ def find_zones(changes: Ints, lineage: Lineage, zones: Zones) -> int:
     return count
 
 
-@inlined
-def size_cost(copies: float) -> float:
-    """The prior on a change falls with the cube of its size in each allele, which sums to nearly 1 over all changes."""
-    return 0.0 if not copies else 3 * math.log(2) if abs(copies) == 1 else 3 * math.log(1 + abs(copies))
+@compiled_part
+def gained(table: Ints, zone: int, allele: int) -> int:
+    """The copies that a zone has over the one above it."""
+    return int(table[zone, FIRST + allele] - table[table[zone, ABOVE], FIRST + allele])
 
 
-@inlined
-def change_cost(changes: Ints, zones: Zones, count: int, edge_costs: Floats) -> float:
-    cost = 0.0
+@compiled_part
+def mean_copies(table: Ints, count: int, prevalence: Floats, sample: int) -> tuple[float, float]:
+    """Of each allele: the normal copies, plus each zone's gain times its share of the cells in row 0."""
+    first = second = 0.0
     for zone in range(1, count):
-        cost += edge_cost(changes, zones.table[zone, CLONE], edge_costs)
-    return cost
+        share = prevalence[table[zone, CLONE], sample]
+        first, second = first + gained(table, zone, 0) * share, second + gained(table, zone, 1) * share
+    whole = prevalence[0, sample]
+    return max(table[0, FIRST] + first / whole, 0.0), max(table[0, SECOND] + second / whole, 0.0)
 
 
-@inlined
-def edge_cost(changes: Ints, node: int, edge_costs: Floats) -> float:
-    if not changes[node, 0] and not changes[node, 1]:
-        return 0.0
-    return float(edge_costs[node] + size_cost(changes[node, 0]) + size_cost(changes[node, 1]))
+def all_mean_copies(changes: Ints, lineage: Lineage, prevalence: Floats) -> Floats:
+    """`mean_copies` by profile, sample and allele."""
+    means = np.empty((len(changes), prevalence.shape[1], 2))
+    _fill_means(changes, lineage, prevalence, new_zones(changes.shape[1]), means)
+    return means
+
+
+@allocation_free
+def _fill_means(changes: Ints, lineage: Lineage, prevalence: Floats, zones: Zones, means: Floats) -> None:
+    for profile in range(len(changes)):
+        count = find_zones(changes[profile], lineage, zones)
+        for sample in range(prevalence.shape[1]):
+            means[profile, sample, 0], means[profile, sample, 1] = mean_copies(zones.table, count, prevalence, sample)

@@ -5,31 +5,36 @@ from dataclasses import replace
 import numpy as np
 
 from ppmdp_ete._support.arrays import Ints
+from ppmdp_ete.inference.climb.steps import run_em, take_em_step
 from ppmdp_ete.inference.data import Data
 from ppmdp_ete.inference.fit import Fit
 from ppmdp_ete.inference.genome.profiles import Lineage
-from ppmdp_ete.inference.maximisation import settled, stepped
-from ppmdp_ete.inference.noise import first_model
 from ppmdp_ete.inference.proportion_prior import ProportionPrior
+from ppmdp_ete.inference.reads.noise_fit import usual_noise
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.inference.trees.branch_and_bound import beam_search
 from ppmdp_ete.inference.tumour import Tumour
 from ppmdp_ete.search import Runtime
 
 
-def unclustered_fit(clones: Fit, data: Data, runtime: Runtime) -> Fit:
+def fit_unclustered(clones: Fit, data: Data, runtime: Runtime) -> Fit:
     """The better of two trees: the clones drawn out into chains, and the beam's, for when few SNVs share a clone."""
     tumour = _as_chains(clones, data.given)
     fits = [Fit(data, tumour)]
     apart = Fit(
-        data, replace(tumour, model=first_model(data.options), prior=ProportionPrior(purity=tumour.prior.purity))
+        data,
+        replace(
+            tumour, noise=usual_noise(data.options, data.samples), prior=ProportionPrior(purity=tumour.prior.purity)
+        ),
     )
     # The variances are those at the present prevalences, so they are taken again at each SNV's own.
     apart = Fit(data, replace(apart.tumour, prevalence=np.minimum(apart.estimates[0], 1)))
-    fits += [stepped(apart, parents) for parents in beam_search(apart.prevalences, 1, runtime=runtime).trees]
-    fits = [settled(fit, runtime, 8) for fit in fits]
+    fits += [take_em_step(apart, parents) for parents in beam_search(apart.prevalences, 1, runtime=runtime).trees]
+    fits = [run_em(fit, 8) for fit in fits]
     # Clones that need more noise than sequencing gives have merged SNVs that differ, which the user asked not to do.
-    return max(fits, key=lambda fit: (fit.tumour.model.overdispersion <= SETTINGS.high_overdispersion, fit.score))
+    return max(
+        fits, key=lambda fit: (fit.tumour.noise.overdispersion.mean() <= SETTINGS.high_overdispersion, fit.score)
+    )
 
 
 def _as_chains(fit: Fit, nodes: Ints) -> Tumour:
@@ -37,7 +42,7 @@ def _as_chains(fit: Fit, nodes: Ints) -> Tumour:
 
     The SNVs that its gains have multiplied come first, and its copy-number changes follow them.
     """
-    tumour, table, rows = fit.tumour, fit.genotypes[0], fit.found.drawn[:, 0]
+    tumour, table, rows = fit.tumour, fit.profiles.table.rows, fit.found.drawn[:, 0]
     clone_of = np.where(rows >= 0, table.clones[rows], tumour.lineage.order[1])
     is_early = (rows >= 0) & (table.copies[rows, 0] > 1)
     order = np.lexsort((-(fit.data.alt - fit.data.depth * fit.found.vafs).sum(axis=1), ~is_early))
@@ -50,10 +55,17 @@ def _as_chains(fit: Fit, nodes: Ints) -> Tumour:
         last[clone], changing[clone] = chain[-1], chain[max(is_early[clone_of == clone].sum() - 1, 0)]
     changes = np.zeros((len(tumour.changes), len(clones), 2), np.int32)
     changes[:, changing] = tumour.changes
-    lineage = Lineage.of(parents)._replace(doubled=int(changing[tumour.lineage.doubled]))
+    lineage, rates = Lineage.of(parents), np.full(len(clones), tumour.rates[1:].min())
+    lineage.doubled[changing], rates[changing] = tumour.lineage.doubled, tumour.rates
     absence = 1 - (1 - tumour.prior.absence) * tumour.clones / (len(clones) - 1)
     # The highest of many noisy SNVs would overstate the purity, so that of the clones is kept.
     prior = ProportionPrior(absence, purity=None if fit.data.observations.purity is None else tumour.purity)
     sizes = np.bincount(nodes, minlength=len(clones)).astype(float)
-    parts = {"prevalence": tumour.prevalence[clones], "changes": changes, "sizes": sizes, "prior": prior}
+    parts = {
+        "prevalence": tumour.prevalence[clones],
+        "changes": changes,
+        "rates": rates,
+        "sizes": sizes,
+        "prior": prior,
+    }
     return replace(tumour, lineage=lineage, class_sizes=0 * tumour.class_sizes, **parts)

@@ -1,0 +1,1 @@
+"""The search for the most probable tumour: starts, and climbs from them."""

@@ -1,0 +1,172 @@
+"""One climb: edits of the clones, each followed by a refit, for as long as the score rises."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ppmdp_ete._support import pacing
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.inference.climb.doubling import improve_doubling
+from ppmdp_ete.inference.climb.edits import Edit, apply_edits
+from ppmdp_ete.inference.climb.proposals import propose_edits, propose_from_calls
+from ppmdp_ete.inference.climb.steps import (
+    LEAST_GAIN,
+    better,
+    complete_move,
+    move_clones,
+    refit_profiles,
+    run_em,
+    take_em_step,
+)
+from ppmdp_ete.inference.fit import Fit
+from ppmdp_ete.inference.settings import SETTINGS
+from ppmdp_ete.inference.trees.branch_and_bound import beam_search
+from ppmdp_ete.inference.trees.marginal import log_marginals
+from ppmdp_ete.inference.trees.moves import annealed_trees, climb
+
+# Edits that are guessed to gain this much are tried together, and one that loses less gets a second refit.
+SURE = 3.0
+# The trees that are tried in full, of those that the prevalences favour.
+TREES = 3
+
+
+class Clones(NamedTuple):
+    """A fit, and by node the chance that it is a clone of its own and not part of another."""
+
+    fit: Fit
+    certainty: Floats
+
+
+def refine(fit: Fit) -> Fit:
+    """Refit the profiles, the tree and the parameters, with the clones as they are."""
+    hopeful = np.maximum(fit.tumour.rates, SETTINGS.change_rate / 2)
+    fit = better(fit, run_em(refit_profiles(fit, rates=hopeful), 5))
+    return run_em(_improve_tree(fit), 20)
+
+
+def _improve_tree(fit: Fit) -> Fit:
+    """Try the trees that the prevalences favour. Copy number may then prefer another than they do."""
+    if pacing.must_stop():
+        return fit
+    data, parents, start = fit.prevalences, fit.tumour.parents, fit
+    trees = [climb(tree, data)[0] for tree in (parents, *beam_search(data, SETTINGS.chains).trees[:1])]
+    annealed = annealed_trees(trees[-1], data, np.random.default_rng(fit.data.options.seed))
+    distinct = np.unique([*trees, *annealed], axis=0)
+    distinct = distinct[np.argsort(-log_marginals(distinct, data), kind="stable")]
+    for tree in distinct[: TREES if fit.tumour.changed.any() else 1]:
+        if not np.array_equal(tree, parents) and not pacing.must_stop():
+            fit = better(fit, complete_move(start, take_em_step(start, tree), np.flatnonzero(tree != parents)))
+    return fit
+
+
+class Climb:
+    """From a refined fit to a local optimum. An edit that failed is tried again only once its clones have changed."""
+
+    def __init__(self, fit: Fit) -> None:
+        self.fit = fit
+        self._names: Ints = np.arange(fit.tumour.clones + 1)
+        self._failed: dict[tuple[object, ...], float] = {}
+
+    def run_sure(self) -> Fit:
+        """Take only the edits that look sure, which does most of a climb for a small part of its work."""
+        while not pacing.must_stop():
+            before = self.fit
+            self._try(
+                [
+                    edit
+                    for edit in propose_edits(before)
+                    if edit.gain > SURE or (edit.artefacts is not None and edit.hope > 0)
+                ]
+            )
+            if self.fit is before:
+                break
+            self.fit = refine(self.fit)
+        self._try_doubling()
+        return self.fit
+
+    def _try_doubling(self) -> None:
+        self.fit = improve_doubling(self.fit, may_add=not self.fit.data.given.any())
+        self._names = np.append(self._names, self._names.max() + 1)[: self.fit.tumour.clones + 1]
+
+    def run(self) -> Clones:
+        while not pacing.must_stop():
+            before = self.fit
+            self._try(propose_edits(before))
+            if self.fit is before:
+                self._try(list(propose_from_calls(before)))
+            if self.fit is before:
+                self._try_doubling()
+            if self.fit is not before:
+                self.fit = refine(self.fit)
+            if not self.fit.score > before.score + LEAST_GAIN:
+                return Clones(self.fit, self._certainty())
+        return Clones(self.fit, np.ones(len(self._names)))
+
+    def _certainty(self) -> Floats:
+        odds, place = np.zeros(len(self._names)), {name: node for node, name in enumerate(self._names.tolist())}
+        for (names, *_), loss in self._failed.items():
+            if isinstance(names, tuple) and len(names) > 1 and all(name in place for name in names):
+                odds[place[names[1]]] += np.exp(min(loss, 0))
+        return 1 / (1 + odds)
+
+    def _key(self, edit: Edit) -> tuple[object, ...]:
+        """A new clone goes by the samples that it is in, and by its size."""
+        names = tuple(self._names[list(edit.removed)].tolist())
+        if names:
+            return names, edit.to_class, int(np.log2(self.fit.sizes[edit.removed[-1]] + 1))
+        return names, (edit.prevalence > edit.prevalence.max() / 4).tobytes(), int(np.log2(edit.sizes[0] + 1))
+
+    def _try(self, edits: Sequence[Edit]) -> None:
+        """One pass. Edits that look sure are tried together, in halves if that fails. No clone is edited twice."""
+        edits = [edit for edit in edits if self._key(edit) not in self._failed]
+        numbers: Ints = np.arange(len(self._names))
+        sure = _disjoint([edit for edit in edits if edit.gain > SURE])
+        waiting = [[edit] for edit in reversed(edits) if not any(edit is other for other in sure)] + [sure]
+        close: list[Edit] = []
+        while waiting and not pacing.must_stop():
+            batch = [edit for edit in waiting.pop() if numbers[list(edit.removed)].all()]
+            renumbered = [edit._replace(removed=tuple(numbers[list(edit.removed)].tolist())) for edit in batch]
+            if batch:
+                gain, kept = self._attempt(renumbered)
+                if kept is not None:
+                    numbers = kept[numbers]
+                elif len(batch) > 1:
+                    waiting += [batch[len(batch) // 2 :], batch[: len(batch) // 2]] * bool(batch[0].gain > SURE)
+                else:
+                    self._failed[self._key(renumbered[0])] = gain
+                    close += batch * (len(batch[0].sizes) > 1 and gain > -SURE)
+            if not waiting and len(close) > 1:
+                # The spread of unsplit clones passes for noise, so splits can pay together that do not alone.
+                waiting, close = [[edit._replace(gain=0.0) for edit in close]], []
+
+    def _attempt(self, edits: list[Edit]) -> tuple[float, Ints | None]:
+        """The gain, and if the edits were taken, the new number of each old node."""
+        fit, (tumour, numbers, moved) = self.fit, apply_edits(self.fit, edits)
+        edited = Fit(fit.data, tumour, fit)
+        trial = move_clones(edited, moved)
+        # A clone that has changes is tied to its place by more than its prevalence.
+        if len(free := moved[edited.events.runs[moved] == 0]) < len(moved):
+            held = climb(tumour.parents, edited.prevalences, free)[0] if len(free) else tumour.parents
+            trial = trial if np.array_equal(held, trial.tumour.parents) else better(trial, take_em_step(edited, held))
+        trial = complete_move(fit, trial, moved)
+        frees_tree = any(edit.artefacts is not None for edit in edits)
+        if (frees_tree or trial.score - fit.score > -SURE) and trial.score - fit.score <= LEAST_GAIN:
+            # The present clones have been refined, so a close rival must be too before it is turned down.
+            trial = refine(trial)
+        if not trial.score > fit.score + LEAST_GAIN:
+            return trial.score - fit.score, None
+        names = self._names.max() + 1 + np.arange(trial.tumour.clones + 1)
+        names[numbers[numbers > 0]] = self._names[numbers > 0]
+        self.fit, self._names = trial, names
+        return trial.score - fit.score, numbers
+
+
+def _disjoint(edits: Sequence[Edit]) -> list[Edit]:
+    taken: set[int] = set()
+    chosen = []
+    for edit in edits:
+        if taken.isdisjoint(edit.removed):
+            taken.update(edit.removed)
+            chosen.append(edit)
+    return chosen

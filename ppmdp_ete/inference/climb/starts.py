@@ -1,0 +1,109 @@
+"""The tumours from which climbs set out: first clusters on a first tree, under each likely doubling and ploidy."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ppmdp_ete._support import pacing
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.inference.climb.doubling import called_ploidies
+from ppmdp_ete.inference.climb.estimates import cluster_centres, cluster_snvs, estimate_snvs, rough_slopes
+from ppmdp_ete.inference.climb.steps import refit_profiles, take_em_step
+from ppmdp_ete.inference.data import Data
+from ppmdp_ete.inference.fit import Fit
+from ppmdp_ete.inference.genome.call_errors import CallErrors
+from ppmdp_ete.inference.proportion_prior import FORBIDDEN
+from ppmdp_ete.inference.trees.branch_and_bound import beam_search
+from ppmdp_ete.inference.trees.moves import climb
+from ppmdp_ete.inference.trees.projection import closest_prevalences
+from ppmdp_ete.inference.tumour import Tumour
+from ppmdp_ete.plugins.clustering import SnvEstimates
+
+# A doubled genome has two copies of an allele over half its length (Bielski et al. 2018). Within this range of that
+# share, both answers are tried.
+DOUBTFUL_SHARES = 0.3, 0.85
+# Samples whose ploidies differ by more than this factor may have been called at different multiples of the truth.
+PLOIDY_RATIO = 1.5
+# The noise that is added before SNVs are clustered anew, in standard deviations, and the factor on their variance.
+JITTER, SHARPENING = 0.4, 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """Whether the trunk is doubled, and by sample the called copies for each true one."""
+
+    is_doubled: bool
+    ploidy: Floats
+
+
+def list_starts(data: Data) -> list[Start]:
+    """The likeliest first."""
+    (ploidies, shares), ones = called_ploidies(data), np.ones(data.samples)
+    if np.isnan(shares).all():
+        return [Start(False, ones)]
+    least = np.nanmin(shares)
+    starts = [Start(False, ones)] * bool(least < DOUBTFUL_SHARES[1]) + [Start(True, ones)] * bool(
+        least > DOUBTFUL_SHARES[0]
+    )
+    low, high = np.nanmin(ploidies), np.nanmax(ploidies)
+    if high > PLOIDY_RATIO * low:
+        is_high, is_low = ploidies > PLOIDY_RATIO * low, ploidies * PLOIDY_RATIO < high
+        starts += [Start(bool(least > 0.5), np.where(is_high, 2.0, 1.0)), Start(True, np.where(is_low, 0.5, 1.0))]
+    return starts[::-1] if least > 0.5 and len(starts) == 2 else starts
+
+
+def first_fit(data: Data, start: Start) -> Fit:
+    errors = CallErrors.usual(data.samples)._replace(ploidy=start.ploidy)
+    estimates = estimate_snvs(data, rough_slopes(data, errors))
+    labels = data.given if data.given.any() else cluster_snvs(estimates, data.options.clustering_method)
+    tumour = replace(_on_first_tree(data, estimates, labels, errors), call_errors=errors)
+    tumour.lineage.doubled[tumour.founder] = start.is_doubled
+    return _with_first_profiles(Fit(data, tumour))
+
+
+def recluster(fit: Fit, number: int) -> Fit:
+    """Another start, from the prevalences of the SNVs under the genotypes, the noise and the classes of a fit.
+
+    Each `number` clusters the SNVs with other noise added, and every second one begins without a cluster of artefacts.
+    """
+    data, old, found, rng = fit.data, fit.tumour, fit.found, np.random.default_rng([fit.data.options.seed, number])
+    frees_artefacts = number % 2 == 0
+    rows = np.flatnonzero((fit.clone_of > 0) | (fit.class_shares[:, -1] * frees_artefacts > 0.5))
+    if len(rows) < 2:
+        return fit
+    some, clones = replace(data, variants=data.variants[rows], given=data.given[rows]), fit.clone_of[rows, None]
+    slopes = np.where(clones > 0, found.slopes[rows], 1 / data.called_copies[rows])
+    estimates = estimate_snvs(some, slopes, (found.vafs[rows] - slopes * old.prevalence[clones[:, 0]]) * (clones > 0))
+    jitter = JITTER * (number > 0) * np.sqrt(estimates.variance.clip(0, 1)) * rng.normal(size=slopes.shape)
+    jittered = replace(estimates, prevalence=(estimates.prevalence + jitter * (estimates.prevalence > 0)).clip(0, 1))
+    # A clustering method that is told of less noise finds more clusters, and merging is the surer move.
+    labels = cluster_snvs(replace(jittered, variance=estimates.variance * SHARPENING), data.options.clustering_method)
+    new = _on_first_tree(data, estimates, labels, old.call_errors)
+    for clone in np.flatnonzero(old.lineage.doubled):
+        distances = np.abs(new.prevalence[1:] - old.prevalence[clone]).sum(axis=1)
+        new.lineage.doubled[new.founder if clone == old.founder else 1 + distances.argmin()] = True
+    kept = {name: getattr(old, name) for name in ("noise", "call_errors", "disturbed")}
+    new = replace(new, class_sizes=old.class_sizes, artefacts=None if frees_artefacts else old.artefacts, **kept)
+    return _with_first_profiles(Fit(data, new, fit))
+
+
+def _on_first_tree(data: Data, estimates: SnvEstimates, labels: Ints, errors: CallErrors) -> Tumour:
+    mean, variance = cluster_centres(estimates, labels)
+    sizes = np.bincount(labels).astype(float) * (np.arange(len(mean)) > 0)
+    tumour = Tumour.unaltered(data, np.append(-1, np.zeros(len(mean) - 1, np.int64)), mean, sizes)
+    purity = None if data.stated_purity is None else errors.true_purity(data.stated_purity)
+    # Copy number is only roughly known as yet, which blurs the prevalences.
+    measured = tumour.prior.on(
+        purity, data.options, mean, variance + (0.05 * mean) ** 2, mean[1:].max(axis=0)[None], tumour.clones
+    )
+    # Rough clusters often seem to need a second founder, which would then have to repeat the trunk's changes.
+    measured = measured._replace(founder_cost=FORBIDDEN)
+    parents = beam_search(measured, 1).trees[0]
+    parents = parents if pacing.must_stop() else climb(parents, measured)[0]
+    prevalence = closest_prevalences(parents, measured.mean, measured.variance)[0]
+    return Tumour.unaltered(data, parents, prevalence / np.maximum(prevalence[parents == 0].sum(axis=0), 1), sizes)
+
+
+def _with_first_profiles(fit: Fit) -> Fit:
+    """The reads cannot be judged before there are profiles, so the calls find those alone."""
+    return take_em_step(refit_profiles(fit, with_reads=False))

@@ -1,0 +1,117 @@
+"""The prior on copy-number changes: on each edge, a Markov chain along the genome.
+
+A locus repeats what the edge did to the locus before, or draws afresh. An event is thus a run of loci, and costs about
+the same however many it covers, as in MEDICC2 (Kaufmann et al. 2022).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betaln, zeta
+
+from ppmdp_ete._support.arrays import Flags, Floats, Ints
+from ppmdp_ete._support.jit import allocation_free, compiled_part
+from ppmdp_ete.inference.settings import SETTINGS
+
+# The chance of a change falls with the cube of its size. This makes those of all sizes and both signs sum to 1.
+ONE_COPY = float(1 / (2 * zeta(3)))
+# On the edge of a doubling, the share of changes that came before it and so count twice.
+BEFORE_DOUBLING = 0.4
+LOH_ODDS = SETTINGS.loh_odds
+
+
+class Events(NamedTuple):
+    """The changes on a tree, judged.
+
+    Attributes:
+        log_prior: That of all changes, at the given rates.
+        runs: By node, its events.
+        struck: By node, the alleles that they change.
+        draws: By node, the expected number of alleles that were drawn afresh.
+    """
+
+    log_prior: float
+    runs: Floats
+    struck: Floats
+    draws: Floats
+
+
+@compiled_part
+def _size_chance(change: int, is_doubled: bool) -> float:
+    chance = ONE_COPY / abs(change) ** 3
+    if is_doubled:
+        return (1 - BEFORE_DOUBLING) * chance + BEFORE_DOUBLING * 8 * chance * (change % 2 == 0)
+    return chance
+
+
+@compiled_part
+def fresh_chance(first: int, second: int, rate: float, is_doubled: bool) -> float:
+    """That of these changes to the two alleles: each changes at `rate`, or one replaces the other."""
+    chance, loh = 1.0, LOH_ODDS * rate
+    for change in (first, second):
+        chance *= rate * _size_chance(change, is_doubled) if change else 1 - rate
+    chance *= 1 - loh
+    if first == -second and abs(first) == 1:
+        chance += loh / 2 * (1 - BEFORE_DOUBLING * is_doubled)
+    elif first == -second and abs(first) == 2 and is_doubled:
+        chance += loh / 2 * BEFORE_DOUBLING
+    return chance
+
+
+@compiled_part
+def step_cost(before: Ints, after: Ints, persistence: float, rates: Floats, doubled: Flags) -> float:
+    """Minus the log chance of one locus's changes after those of the last, by node and allele, less that of none."""
+    odds = 1.0
+    for node in range(1, len(rates)):
+        if before[node, 0] or before[node, 1] or after[node, 0] or after[node, 1]:
+            is_same = before[node, 0] == after[node, 0] and before[node, 1] == after[node, 1]
+            chance = fresh_chance(after[node, 0], after[node, 1], rates[node], doubled[node])
+            none = fresh_chance(0, 0, rates[node], doubled[node])
+            odds *= (persistence * is_same + (1 - persistence) * chance) / (persistence + (1 - persistence) * none)
+    return -math.log(odds + 1e-300)
+
+
+def judge_changes(changes: Ints, persistence: Floats, is_counted: Flags, rates: Floats, doubled: Flags) -> Events:
+    """`changes` go by locus, node and allele. Loci that are not counted have no part in the prior."""
+    sums = np.zeros((4, len(rates)))
+    _judge(changes, persistence, is_counted, rates, doubled, sums)
+    return Events(float(sums[0].sum()), sums[1], sums[2], sums[3])
+
+
+@allocation_free
+def _judge(changes: Ints, persistence: Floats, is_counted: Flags, rates: Floats, doubled: Flags, sums: Floats) -> None:
+    for node in range(1, len(rates)):
+        product = 1.0
+        for locus in range(len(changes)):
+            if is_counted[locus]:
+                first, second = changes[locus, node, 0], changes[locus, node, 1]
+                is_same = first == changes[locus - 1, node, 0] and second == changes[locus - 1, node, 1]
+                fresh = (1 - persistence[locus]) * fresh_chance(first, second, rates[node], doubled[node])
+                chance = persistence[locus] * is_same + fresh
+                product *= chance
+                if product < 1e-200:
+                    sums[0, node], product = sums[0, node] + math.log(product), 1.0
+                alleles = 1 if first == -second != 0 else (first != 0) + (second != 0)
+                sums[1, node] += alleles > 0 and not (is_same and persistence[locus] > 0)
+                sums[2, node] += fresh / chance * alleles
+                sums[3, node] += fresh / chance * (2 + LOH_ODDS)
+        sums[0, node] += math.log(product)
+
+
+def _rate_priors(events: Events, is_founder: Flags) -> Floats:
+    """By node, the second parameter of a beta prior whose first is 1. Branches share their mean."""
+    is_branch = ~is_founder & (np.arange(len(is_founder)) > 0)
+    mean = (events.struck[is_branch].sum() + 1) / (events.draws[is_branch].sum() + 1 / SETTINGS.change_rate)
+    return np.asarray(1 / np.where(is_founder, SETTINGS.trunk_change_rate, min(mean, 0.5)) - 1)
+
+
+def fit_rates(events: Events, is_founder: Flags) -> Floats:
+    return np.asarray((events.struck + 1) / (events.draws + 1 + _rate_priors(events, is_founder)))
+
+
+def log_rate_evidence(events: Events, rates: Floats, is_founder: Flags) -> float:
+    """What integrating the rates over their prior gives, in place of the rates that were used."""
+    prior, spared = _rate_priors(events, is_founder), events.draws - events.struck
+    integrated = betaln(events.struck + 1, spared + prior) - betaln(1, prior)
+    return float((integrated - events.struck * np.log(rates) - spared * np.log1p(-rates))[1:].sum())

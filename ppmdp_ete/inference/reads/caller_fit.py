@@ -1,0 +1,94 @@
+"""Fits the caller's detection curve to the lowest counts that it reported.
+
+Near the threshold, the density of true counts is taken as log-normal, or as a power law. The curve is the one that best
+explains how the reported counts fall short of that. So a stray count moves nothing, and no clone needs to be known.
+"""
+
+from itertools import product
+
+import numpy as np
+from scipy.special import logsumexp
+
+from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete.inference.reads.detection import Caller
+from ppmdp_ete.model.observations import Observations
+from ppmdp_ete.model.options import Options
+from ppmdp_ete.states.censoring import is_censored
+
+NO_THRESHOLD = -8
+# Where callers have their thresholds. The first of each is the likeliest.
+READS = (3, NO_THRESHOLD, 1, 2, 4, 5, 6, 7, 8, 10)
+VAFS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.04, 0.05)
+WIDTHS = (0.1, 0.6, 1.2)
+# The log density's coefficients of the log VAF, counted from the highest threshold, and of its square.
+SHAPES = np.array(list(product(np.linspace(-3, 4, 15), (0, -0.5, -1, -2, -3, -5)))).T
+# Counts up to twice the highest threshold are looked at.
+WINDOW_READS, WINDOW_VAF = 2 * max(READS), 2 * max(VAFS)
+# The prior cost of leaving the likeliest value, and of a sample that differs from the others.
+OTHER_VALUE_COST, OTHER_SAMPLE_COST = 1.5, 4.0
+DEPTH_GROUPS, MOST_COUNTS = 6, 2000
+
+
+def fit_caller(observations: Observations, options: Options) -> Caller:
+    censors, samples = is_censored(observations, options), len(observations.samples)
+    alt, depth, sample = _calling_counts(observations, censors)
+
+    def curve(reads: float, vaf: float, width: float) -> Caller:
+        return Caller(np.full(samples, float(reads)), vaf, width, censors)
+
+    def cost(choice: tuple[float, float, float]) -> float:
+        return OTHER_VALUE_COST * sum(
+            value != grid[0] for value, grid in zip(choice, (READS, VAFS, WIDTHS), strict=True)
+        )
+
+    window = _Window(alt, depth)
+    reads, vaf, width = max(product(READS, VAFS, WIDTHS), key=lambda one: window.merit(curve(*one)) - cost(one))
+    caller = curve(reads, vaf, width)
+    for column in np.unique(sample).tolist() if samples > 1 else ():
+        own = _Window(alt[sample == column], depth[sample == column])
+        merits = [own.merit(curve(other, vaf, width)) - OTHER_SAMPLE_COST * (other != reads) for other in READS]
+        caller.reads[column] = READS[int(np.argmax(merits))]
+    return caller
+
+
+def _calling_counts(observations: Observations, censors: bool) -> tuple[Floats, Floats, Ints]:
+    """The low counts that must have passed the caller, with their depths and samples."""
+    alt, depth = observations.alt, observations.ref + observations.alt
+    is_calling = depth > 0
+    if not censors:
+        # Ties go by the counts, and never by the order of the samples.
+        strength = alt / np.sqrt(np.maximum(depth, 1)) + 1e-9 * depth
+        is_calling &= strength == strength.max(axis=1, keepdims=True)
+    is_calling &= (alt > 0) | bool(observations.clusters)
+    is_calling &= alt <= np.maximum(WINDOW_READS, WINDOW_VAF * depth)
+    return alt[is_calling].astype(float), depth[is_calling].astype(float), np.nonzero(is_calling)[1]
+
+
+class _Window:
+    """Low counts, in groups of like depth."""
+
+    def __init__(self, alt: Floats, depth: Floats) -> None:
+        chosen = np.lexsort((alt, depth))[:: len(alt) // MOST_COUNTS + 1]
+        self._alt, self._depth = alt[chosen], depth[chosen]
+        groups = [group for group in np.array_split(self._depth, DEPTH_GROUPS) if len(group)]
+        self._sizes = np.array([len(group) for group in groups])
+        self._depths = np.array([group[len(group) // 2] for group in groups])[:, None]
+        ends = np.minimum(np.maximum(WINDOW_READS, WINDOW_VAF * self._depths), self._depths)
+        self._counts = np.arange(float(alt.all()), ends.max(initial=0) + 1)
+        self._is_inside = self._counts <= ends
+        self._densities = np.exp(_features(self._counts, self._depths) @ SHAPES) * self._is_inside[..., None]
+        self._log_densities = _features(self._alt, self._depth).sum(axis=0) @ SHAPES
+
+    def merit(self, caller: Caller) -> float:
+        """The log-likelihood of the counts under the curve of the first sample, summed over the shapes."""
+        if not len(self._alt):
+            return 0.0
+        first = caller._replace(reads=caller.reads[:1])
+        totals = (first.chance(self._counts, self._depths)[:, None] @ self._densities)[:, 0]
+        called = np.log(first.chance(self._alt, self._depth)).sum()
+        return float(called + logsumexp(self._log_densities - self._sizes @ np.log(totals)))
+
+
+def _features(alt: Floats, depth: Floats) -> Floats:
+    logs = np.log((alt + 1) / (max(VAFS) * depth + 1))
+    return np.stack([logs, logs**2], axis=-1)
