@@ -7,6 +7,7 @@ import numpy as np
 from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete._support.phrases import counted, listed
 from ppmdp_ete.inference.data import Data
+from ppmdp_ete.inference.expectation import HIDDEN_SNVS
 from ppmdp_ete.inference.fit import Fit
 from ppmdp_ete.inference.genome.call_errors import WRONG
 from ppmdp_ete.inference.placing import VariantFits, fits
@@ -85,6 +86,11 @@ def of_clones(data: Data, fit: Fit) -> Iterator[str]:
             f"{'twice' if tumour.call_errors.ploidy[sample] > 1 else 'half'} its ploidy. The reads and the other "
             f"samples fit {'half' if tumour.call_errors.ploidy[sample] > 1 else 'twice'} its copy numbers and a purity "
             f"of {tumour.purity[sample]:.2f}, which were used. Check the caller's other solutions."
+        )
+    if not data.is_called.any() and (hidden := fit.found.counts[HIDDEN_SNVS]) > NOTABLE_SHARE * len(fit.data):
+        yield (
+            f"There are no copy-number calls, and the VAFs of about {hidden:,.0f} variants point to a gain or a loss. "
+            "The model allows for that, but the clones are surer with calls. Give --copy-number."
         )
     if fit.stated_purity is not None:
         is_off = (np.abs(tumour.purity - fit.stated_purity) > 3 * SETTINGS.call_error) & ~np.isin(

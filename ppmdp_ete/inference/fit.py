@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaln
 
-from ppmdp_ete._support.arrays import Flags, Floats, Ints
+from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete.inference.data import Data
 from ppmdp_ete.inference.expectation import LIKELIEST, TERMS, expect
 from ppmdp_ete.inference.genome.call_errors import COST, WRONG, judge_calls
 from ppmdp_ete.inference.genome.call_information import CallFit, add_calls
-from ppmdp_ete.inference.genome.change_prior import Events, judge_changes, log_rate_evidence
+from ppmdp_ete.inference.genome.change_prior import Events, judge_changes, log_rate_evidence, rate_priors
 from ppmdp_ete.inference.genome.hidden import Pools
 from ppmdp_ete.inference.genome.profiles import CLONE, all_mean_copies
 from ppmdp_ete.inference.genome.table import Profiles, list_profiles
@@ -126,7 +126,7 @@ class Fit:
         tumour = self.tumour
         clones = self._log_proportions() + self._log_weight_evidence() + self._log_distinctness()
         clones += log_artefact_evidence(self.data, tumour.artefacts, self.class_shares[:, -1])
-        genome = self.events.log_prior + log_rate_evidence(self.events, tumour.rates, tumour.parents == 0)
+        genome = self.events.log_prior + log_rate_evidence(self.events, tumour.rates, self.rate_priors)
         genome -= SETTINGS.doubling_cost * tumour.lineage.doubled.sum()
         return float(
             self.log_likelihood + clones + genome + log_noise_prior(tumour.noise) + tumour.call_errors.log_prior
@@ -189,6 +189,10 @@ class Fit:
         )
 
     @cached_property
+    def rate_priors(self) -> Floats:
+        return rate_priors(self.events, self.tumour.parents, self.tumour.lineage.doubled, self.sizes)
+
+    @cached_property
     def stated_purity(self) -> Floats | None:
         """At each sample's true ploidy."""
         stated = self.data.stated_purity
@@ -227,13 +231,6 @@ class Fit:
         tree = new_filtered(self.tumour.parents, self.data.samples)
         return filter_tree(self.measured(self.tumour.prevalence, self.estimates[1]), tree), tree.own[:, :, ABSENT]
 
-    @cached_property
-    def is_proven_by_events(self) -> Flags:
-        """By node, whether it has enough copy-number events, or a doubling, to be a clone without any SNV."""
-        return np.asarray(
-            (self.events.runs >= SETTINGS.least_events) | self.tumour.lineage.doubled & self.data.is_called.any()
-        )
-
     def _log_proportions(self) -> float:
         """Laplace's method: the prior of the tree and the proportions, times the volume that the likelihood leaves."""
         volume = np.log(2 * np.pi * self.estimates[1][1:]).sum() / 2
@@ -246,8 +243,8 @@ class Fit:
         is_found[self.data.given] = False
         is_link = is_found & (np.bincount(parents[1:], minlength=len(parents)) < 2)
         has_cells = np.maximum(1 - absent[is_link], least) / (1 - self.tumour.prior.absence**self.data.samples)
-        shares = self.found.shares[:, is_found & ~self.is_proven_by_events]
-        has_snvs = np.maximum(1 - (1 - shares).prod(axis=0), least)
+        shares = self.found.shares[:, is_found & (self.events.runs < SETTINGS.least_events)]
+        has_snvs = np.maximum(1 - (1 - shares).prod(axis=0), least**4)
         return float(np.log(has_cells).sum() + np.log(has_snvs).sum())
 
     def _log_weight_evidence(self) -> float:

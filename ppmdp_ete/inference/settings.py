@@ -36,6 +36,7 @@ class Settings:
         trunk_change_rate: That on the trunk.
         loh_odds: Copy-neutral LOH events for each change of one allele.
         doubling_cost: The prior cost of a whole-genome doubling.
+        doubling_changes: The shape of the prior on the rate of a doubled branch, which makes one without changes rare.
         ploidy_cost: The prior cost of a sample that was called at twice or half its ploidy.
         founder_cost: The prior cost of each founding clone after the first.
         least_events: The copy-number events that make a clone without any SNV.
@@ -76,6 +77,7 @@ class Settings:
     trunk_change_rate: float = 0.2
     loh_odds: float = 0.25
     doubling_cost: float = 6.0
+    doubling_changes: float = 4.0
     ploidy_cost: float = 4.0
     founder_cost: float = 4.0
     least_events: int = 2

@@ -29,6 +29,8 @@ from ppmdp_ete.inference.trees.moves import annealed_trees, climb
 SURE = 3.0
 # The trees that are tried in full, of those that the prevalences favour.
 TREES = 3
+# A climb begins no pass after this much work, in the cells of `Meter`.
+MOST_WORK = 8e7
 
 
 class Clones(NamedTuple):
@@ -70,7 +72,7 @@ class Climb:
 
     def run_sure(self) -> Fit:
         """Take only the edits that look sure, which does most of a climb for a small part of its work."""
-        while not pacing.must_stop():
+        while self._may_go_on():
             before = self.fit
             self._try(
                 [
@@ -85,12 +87,15 @@ class Climb:
         self._try_doubling()
         return self.fit
 
+    def _may_go_on(self) -> bool:
+        return self.fit.meter.cells < MOST_WORK and not pacing.must_stop()
+
     def _try_doubling(self) -> None:
         self.fit = improve_doubling(self.fit, may_add=not self.fit.data.given.any())
         self._names = np.append(self._names, self._names.max() + 1)[: self.fit.tumour.clones + 1]
 
     def run(self) -> Clones:
-        while not pacing.must_stop():
+        while self._may_go_on():
             before = self.fit
             self._try(propose_edits(before))
             if self.fit is before:
@@ -100,8 +105,8 @@ class Climb:
             if self.fit is not before:
                 self.fit = refine(self.fit)
             if not self.fit.score > before.score + LEAST_GAIN:
-                return Clones(self.fit, self._certainty())
-        return Clones(self.fit, np.ones(len(self._names)))
+                break
+        return Clones(self.fit, self._certainty())
 
     def _certainty(self) -> Floats:
         odds, place = np.zeros(len(self._names)), {name: node for node, name in enumerate(self._names.tolist())}

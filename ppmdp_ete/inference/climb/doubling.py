@@ -7,13 +7,14 @@ from itertools import chain
 import numpy as np
 
 from ppmdp_ete._support import pacing
-from ppmdp_ete._support.arrays import Flags, Floats
+from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete.inference.climb.edits import Edit, apply_edits
 from ppmdp_ete.inference.climb.steps import better, refit_profiles, run_em, take_em_step
 from ppmdp_ete.inference.data import Data
 from ppmdp_ete.inference.fit import Fit
-from ppmdp_ete.inference.genome.change_prior import fit_rates, judge_changes, log_rate_evidence
+from ppmdp_ete.inference.genome.change_prior import fit_rates, judge_changes, log_rate_evidence, rate_priors
 from ppmdp_ete.inference.genome.profile_moves import copies_reached
+from ppmdp_ete.inference.genome.profiles import effective_changes
 from ppmdp_ete.inference.proportion_prior import FORBIDDEN
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.inference.trees.moves import climb
@@ -64,6 +65,10 @@ def _guesses(fit: Fit) -> Iterator[tuple[Tumour, bool]]:
     misfits = np.array([_ploidy_misfit(fit, doubled) for doubled in others]) - _ploidy_misfit(fit, present)
     for index in np.argsort(misfits, kind="stable")[: min(GUESSES, int((misfits < 0).sum()))]:
         yield _without_changes(tumour, others[index]), False
+
+    for node in np.flatnonzero(present & (tumour.parents > 0) & (fit.events.runs < SETTINGS.doubling_cost)):
+        lineage = tumour.lineage._replace(doubled=present & (np.arange(len(present)) != node))
+        yield replace(tumour, lineage=lineage, changes=effective_changes(tumour.changes, lineage)), True
 
     states = copy_states(tumour.changes, *tumour.lineage[:3])
     # Only an edge with many changes can gain from a doubling.
@@ -120,12 +125,13 @@ def _ploidy_misfit(fit: Fit, doubled: Flags) -> float:
     return float((((gaps - gaps.mean()) / PLOIDY_SCATTER) ** 2).sum() + level) / 2 + doubled.sum()
 
 
-def _restate(fit: Fit, states: np.ndarray, doubled: Flags) -> tuple[float, Tumour]:
+def _restate(fit: Fit, states: Ints, doubled: Flags) -> tuple[float, Tumour]:
     """The same states under other doublings, with the log prior of their changes."""
-    tumour, data, is_founder = fit.tumour, fit.data, fit.tumour.parents == 0
+    tumour, data = fit.tumour, fit.data
     changes, rates = changes_between(states, tumour.parents, doubled), tumour.rates
     for _ in range(2):
         events = judge_changes(changes, data.calls.persistence, data.is_called, used := rates, doubled)
-        rates = fit_rates(events, is_founder)
-    merit = events.log_prior + log_rate_evidence(events, used, is_founder) - SETTINGS.doubling_cost * doubled.sum()
+        priors = rate_priors(events, tumour.parents, doubled, fit.sizes)
+        rates = fit_rates(events, priors)
+    merit = events.log_prior + log_rate_evidence(events, used, priors) - SETTINGS.doubling_cost * doubled.sum()
     return merit, replace(tumour, lineage=tumour.lineage._replace(doubled=doubled), changes=changes, rates=rates)

@@ -78,13 +78,15 @@ def apply_edits(fit: Fit, edits: Sequence[Edit]) -> Edited:
 
 
 def _hand_over(tumour: Tumour, parents: Ints, clone: int, heir: int) -> None:
-    """The heir takes a clone's changes, and its place too if it lies below it."""
+    """The heir takes a clone's place if it lies below it, and its changes if the two are in much the same cells."""
     above = heir
     while above > 0 and above != clone:
         above = parents[above]
     if above == clone and (parents[clone] == 0 or parents[heir] == clone):
         parents[parents == clone], parents[heir] = heir, parents[clone]
     parents[parents == clone] = parents[clone]
+    if np.abs(tumour.prevalence[heir] - tumour.prevalence[clone]).sum() > tumour.prevalence[heir].sum() / 2:
+        return
     tumour.changes[:, heir] += tumour.changes[:, clone]
     tumour.rates[heir] = max(tumour.rates[heir], tumour.rates[clone])
     tumour.lineage.doubled[heir] |= tumour.lineage.doubled[clone]

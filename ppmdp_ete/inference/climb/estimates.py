@@ -12,14 +12,23 @@ from ppmdp_ete.plugins.clustering import SnvEstimates
 from ppmdp_ete.plugins.manager import CLUSTERING_METHODS, registry
 
 
-def rough_slopes(data: Data, errors: CallErrors) -> Floats:
-    """VAF over prevalence by the calls alone, at the multiplicity that Dentro et al. (2017) would give."""
+def rough_multiplicities(data: Data, errors: CallErrors, *, shared: bool = False) -> tuple[Floats, Floats]:
+    """By SNV and sample, the multiplicity that Dentro et al. (2017) would give, and the mean copies of a cell.
+
+    With `shared`, an SNV has its highest multiplicity in every sample whose major allele allows that.
+    """
     purity, copies = errors.true_purity(data.purity), data.calls.copies[data.locus_of] / errors.ploidy[:, None]
-    total = np.maximum(
-        data.calls.normal.sum(axis=1)[data.locus_of, None] * (1 - purity) + copies.sum(axis=2) * purity, 1e-6
-    )
-    mutated = data.alt / np.maximum(data.depth, 1) * total / np.maximum(purity, SETTINGS.call_error)
-    return np.asarray(np.clip(mutated.round(), 1, np.maximum(copies.max(axis=2).round(), 1)) / total)
+    normal = data.calls.normal.sum(axis=1)[data.locus_of, None]
+    total, major = np.maximum(normal * (1 - purity) + copies.sum(axis=2) * purity, 1e-6), copies.max(axis=2).round()
+    mutated = (data.alt / np.maximum(data.depth, 1) * total / np.maximum(purity, SETTINGS.call_error)).round()
+    if shared:
+        mutated = np.minimum(mutated, np.median(major, axis=1, keepdims=True)).max(axis=1, keepdims=True)
+    return np.clip(mutated, 1, np.maximum(major, 1)), total
+
+
+def rough_slopes(data: Data, errors: CallErrors, *, shared: bool = False) -> Floats:
+    """VAF over prevalence by the calls alone."""
+    return np.asarray(np.divide(*rough_multiplicities(data, errors, shared=shared)))
 
 
 def estimate_snvs(data: Data, slopes: Floats, offsets: Floats | float = 0.0) -> SnvEstimates:

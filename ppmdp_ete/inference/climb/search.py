@@ -23,6 +23,8 @@ from ppmdp_ete.search.workers import run_in_order
 RIVAL_SHARE = 0.003
 # New clusterings are tried so many at a time, until a round gains nothing or the work passes its budget.
 MOST_RESTARTS, AT_ONCE, MOST_WORK = 8, 2, 4e7
+# The first has a larger budget.
+MOST_FIRST_WORK = 1.5e8
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +78,7 @@ def _best_peak(data: Data, runtime: Runtime, checkpoint: Checkpoint[Progress] | 
         peaks = rounds.run([_Task(start) for start in list_starts(data)])
         best = _finish(peaks, None, rounds)
         for number in range(0, 0 if data.given.any() else MOST_RESTARTS, AT_ONCE):
-            if number and rounds.work > MOST_WORK:
+            if rounds.work > (MOST_WORK if number else MOST_FIRST_WORK):
                 break
             tasks = [_Task(None, best.tumour, number + one) for one in range(AT_ONCE if rounds.work < MOST_WORK else 1)]
             best, last = _finish(rounds.run(tasks), best, rounds), best

@@ -1,6 +1,7 @@
 """The tumours from which climbs set out: first clusters on a first tree, under each likely doubling and ploidy."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -19,9 +20,11 @@ from ppmdp_ete.inference.trees.projection import closest_prevalences
 from ppmdp_ete.inference.tumour import Tumour
 from ppmdp_ete.plugins.clustering import SnvEstimates
 
-# A doubled genome has two copies of an allele over half its length (Bielski et al. 2018). Within this range of that
-# share, both answers are tried.
-DOUBTFUL_SHARES = 0.3, 0.85
+# A doubled genome has two copies of an allele over half its length (Bielski et al. 2018). Within DOUBT of that share,
+# both answers are tried.
+DOUBLED_SHARE, DOUBT = 0.5, 0.2
+# Doublings on the branches are tried if this share of the SNVs seems to precede them.
+EARLY_SHARE = 0.03
 # Samples whose ploidies differ by more than this factor may have been called at different multiples of the truth.
 PLOIDY_RATIO = 1.5
 # The noise that is added before SNVs are clustered anew, in standard deviations, and the factor on their variance.
@@ -30,9 +33,9 @@ JITTER, SHARPENING = 0.4, 0.7
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """Whether the trunk is doubled, and by sample the called copies for each true one."""
+    """Where the genome doubles: `never`, on the `trunk`, or on the main `branches`; and `CallErrors.ploidy`."""
 
-    is_doubled: bool
+    doubling: Literal["never", "trunk", "branches"]
     ploidy: Floats
 
 
@@ -40,24 +43,36 @@ def list_starts(data: Data) -> list[Start]:
     """The likeliest first."""
     (ploidies, shares), ones = called_ploidies(data), np.ones(data.samples)
     if np.isnan(shares).all():
-        return [Start(False, ones)]
-    least = np.nanmin(shares)
-    starts = [Start(False, ones)] * bool(least < DOUBTFUL_SHARES[1]) + [Start(True, ones)] * bool(
-        least > DOUBTFUL_SHARES[0]
-    )
-    low, high = np.nanmin(ploidies), np.nanmax(ploidies)
+        return [Start("never", ones)]
+    least, low, high = np.nanmin(shares), np.nanmin(ploidies), np.nanmax(ploidies)
+    likely, other = (Start("trunk", ones), Start("never", ones))[:: 1 if least > DOUBLED_SHARE else -1]
+    starts = [likely, *[other] * bool(abs(least - DOUBLED_SHARE) < DOUBT)]
+    if least > DOUBLED_SHARE and _has_early_branch_snvs(data):
+        starts.append(Start("branches", ones))
     if high > PLOIDY_RATIO * low:
-        is_high, is_low = ploidies > PLOIDY_RATIO * low, ploidies * PLOIDY_RATIO < high
-        starts += [Start(bool(least > 0.5), np.where(is_high, 2.0, 1.0)), Start(True, np.where(is_low, 0.5, 1.0))]
-    return starts[::-1] if least > 0.5 and len(starts) == 2 else starts
+        starts.append(Start(likely.doubling, np.where(ploidies > PLOIDY_RATIO * low, 2.0, 1.0)))
+        starts.append(Start("trunk", np.where(ploidies * PLOIDY_RATIO < high, 0.5, 1.0)))
+    return starts
+
+
+def _has_early_branch_snvs(data: Data) -> bool:
+    """Whether many SNVs are on several copies in one sample and on under one in another, as a truncal doubling forbids."""
+    copies = (data.alt / np.maximum(data.depth, 1) * data.called_copies / np.maximum(data.purity, 1e-6))[:, data.purity > 0]
+    is_private = np.where(data.depth[:, data.purity > 0] > 0, copies, 1).min(axis=1) < 0.3
+    return bool((is_private & (copies.max(axis=1) > 1.7)).sum() > EARLY_SHARE * len(data))
 
 
 def first_fit(data: Data, start: Start) -> Fit:
     errors = CallErrors.usual(data.samples)._replace(ploidy=start.ploidy)
-    estimates = estimate_snvs(data, rough_slopes(data, errors))
+    estimates = estimate_snvs(data, rough_slopes(data, errors, shared=start.doubling == "branches"))
     labels = data.given if data.given.any() else cluster_snvs(estimates, data.options.clustering_method)
     tumour = replace(_on_first_tree(data, estimates, labels, errors), call_errors=errors)
-    tumour.lineage.doubled[tumour.founder] = start.is_doubled
+    tumour.lineage.doubled[tumour.founder] = start.doubling == "trunk"
+    if start.doubling == "branches":
+        # The highest clones that are in most cells of one sample, but not of all.
+        is_major = (tumour.prevalence > tumour.purity / 2)[:, tumour.purity > 0]
+        is_partial = is_major.any(axis=1) & ~is_major.all(axis=1) & (tumour.parents > 0)
+        tumour.lineage.doubled[is_partial & ~is_partial[tumour.parents]] = True
     return _with_first_profiles(Fit(data, tumour))
 
 

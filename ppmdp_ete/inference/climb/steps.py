@@ -48,7 +48,7 @@ def better(first: Fit, second: Fit) -> Fit:
 
 def take_em_step(fit: Fit, parents: Ints | None = None, *, refit: bool = False) -> Fit:
     """One step of EM, onto another tree if one is given, and with the noise and the priors refitted if asked."""
-    tumour = replace(fit.tumour, rates=fit_rates(fit.events, fit.tumour.parents == 0))
+    tumour = replace(fit.tumour, rates=fit_rates(fit.events, fit.rate_priors))
     if refit:
         errors = fit_call_errors(fit.data.calls, tumour.call_errors, fit.means)
         lineage = tumour.lineage._replace(early=_fit_early_shares(fit))

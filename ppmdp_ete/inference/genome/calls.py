@@ -16,6 +16,7 @@ SORTED, PHASED, SUMMED = range(3)
 NEGLIGIBLE_SHARE = 0.005
 # Any caller gives a whole number for a mean that is this near to one.
 LEAST_SNAP = 0.02
+MOST_REPEAT_ERROR = 0.15
 
 
 class Calls(NamedTuple):
@@ -26,7 +27,7 @@ class Calls(NamedTuple):
         normal: By locus and allele, the copies in normal cells.
         weights: By locus and sample, its share of one call; 0 where there is none.
         shortness: By locus and sample, from 0 for a long call to 1 for the shortest.
-        errors: By locus and sample, what a stated error adds to the caller's logistic scale.
+        errors: By locus and sample, what a stated error or a repeated estimate adds to the caller's logistic scale.
         snap: By locus, the distance within which the caller reports a mean as a whole number.
         alleles: By locus: SORTED, PHASED or SUMMED.
         is_pooled: By locus, whether it is a pool of SNVs from anywhere, which share no history.
@@ -70,7 +71,7 @@ def read_calls(observations: Observations) -> tuple[Loci, Calls]:
         np.array([segment.copy_states[0] for segment in chosen], np.int64),
         loci.shares * is_called * (not is_pooled.all()),
         np.exp(-loci.call_lengths / SETTINGS.breakpoint_precision),
-        stated / 8 / np.maximum(scale, SETTINGS.call_error),
+        stated / 8 / np.maximum(scale, SETTINGS.call_error) + _repeat_errors(copies)[:, None],
         np.array([snaps.get(segment.call_kind or told, LEAST_SNAP) for segment in chosen]),
         np.array([_alleles(segment) for segment in chosen], np.int64),
         is_pooled,
@@ -91,15 +92,23 @@ def _mean_copies(segments: Sequence[Segment], purity: Floats) -> tuple[Floats, i
     return means.round(6), int(np.add.reduceat(shares > 0, first).max())
 
 
+def _repeat_errors(copies: Floats) -> Floats:
+    """By locus. Loci with the very same fractional calls repeat one estimate, so together they have the error of one.
+
+    Callers that cluster segments, such as HATCHet, give these. Whole copies still count at each locus, hence the cap.
+    """
+    _, pattern, counts = np.unique(copies.reshape(len(copies), -1), axis=0, return_inverse=True, return_counts=True)
+    is_fractional = (copies != copies.round()).any(axis=(1, 2))
+    return np.asarray(np.minimum(SETTINGS.call_error / 2 * (np.sqrt(counts) - 1), MOST_REPEAT_ERROR)[pattern.ravel()] * is_fractional)
+
+
 def _two_state_snap(copies: Floats) -> float:
     """Such a caller leaves out a rare second state, so hardly any mean is near a whole number without being one."""
     distances = np.abs(copies - copies.round())
-    fractional = distances[distances > 0]
-    return (
-        max(float(np.quantile(fractional, 0.02)) * len(fractional) / (len(fractional) + 10), LEAST_SNAP)
-        if len(fractional)
-        else LEAST_SNAP
-    )
+    if not len(fractional := distances[distances > 0]):
+        return LEAST_SNAP
+    # The least of a few overstates it.
+    return max(float(np.quantile(fractional, 0.02)) * len(fractional) / (len(fractional) + 10), LEAST_SNAP)
 
 
 def _alleles(segment: Segment) -> int:

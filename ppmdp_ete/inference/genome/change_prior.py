@@ -99,19 +99,25 @@ def _judge(changes: Ints, persistence: Floats, is_counted: Flags, rates: Floats,
         sums[0, node] += math.log(product)
 
 
-def _rate_priors(events: Events, is_founder: Flags) -> Floats:
-    """By node, the second parameter of a beta prior whose first is 1. Branches share their mean."""
-    is_branch = ~is_founder & (np.arange(len(is_founder)) > 0)
-    mean = (events.struck[is_branch].sum() + 1) / (events.draws[is_branch].sum() + 1 / SETTINGS.change_rate)
-    return np.asarray(1 / np.where(is_founder, SETTINGS.trunk_change_rate, min(mean, 0.5)) - 1)
+def rate_priors(events: Events, parents: Ints, doubled: Flags, sizes: Floats) -> Floats:
+    """The two parameters of the beta prior on each node's rate. `sizes` are the nodes' SNVs.
+
+    Events and SNVs both gather with time, so a branch's mean is in proportion to its SNVs. A doubling brings many
+    changes at once, however short its edge.
+    """
+    snvs, draws = sizes + 1, events.draws[1:].mean() + 1 / SETTINGS.change_rate
+    clock = (events.struck.sum() + 1) / draws / snvs[1:].sum()
+    means = np.where((parents == 0) | doubled, SETTINGS.trunk_change_rate, np.minimum(clock * snvs, SETTINGS.trunk_change_rate))
+    shapes = np.where(doubled & (parents > 0), SETTINGS.doubling_changes, 1.0)
+    return np.array([shapes, shapes * (1 / means - 1)])
 
 
-def fit_rates(events: Events, is_founder: Flags) -> Floats:
-    return np.asarray((events.struck + 1) / (events.draws + 1 + _rate_priors(events, is_founder)))
+def fit_rates(events: Events, priors: Floats) -> Floats:
+    return np.asarray((events.struck + priors[0]) / (events.draws + priors.sum(axis=0)))
 
 
-def log_rate_evidence(events: Events, rates: Floats, is_founder: Flags) -> float:
+def log_rate_evidence(events: Events, rates: Floats, priors: Floats) -> float:
     """What integrating the rates over their prior gives, in place of the rates that were used."""
-    prior, spared = _rate_priors(events, is_founder), events.draws - events.struck
-    integrated = betaln(events.struck + 1, spared + prior) - betaln(1, prior)
+    spared = events.draws - events.struck
+    integrated = betaln(events.struck + priors[0], spared + priors[1]) - betaln(*priors)
     return float((integrated - events.struck * np.log(rates) - spared * np.log1p(-rates))[1:].sum())
