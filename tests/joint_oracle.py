@@ -1,14 +1,23 @@
-"""The joint score of a tiny tumour by brute force, with every chromosome copy followed one by one.
+"""The probabilities of `docs/model.md` by brute force: each chromosome copy is followed, and each count is summed.
 
-It shares no code with the package. Each clone changes its parent's segment by at most one copy.
+It takes constants from the package, and no code. A profile is by node the change in the copies of the two alleles.
 """
 
 from collections import Counter
-from itertools import product
+from itertools import groupby, product
+from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 from scipy.optimize import nnls
+from scipy.special import expit, zeta
+
+from ppmdp_ete.inference.genome.calls import MOST_REPEAT_ERROR
+from ppmdp_ete.inference.genome.change_prior import BEFORE_DOUBLING
+from ppmdp_ete.inference.genome.hidden import LEAST_CCF, ON_BRANCH, ON_TRUNK
+from ppmdp_ete.inference.reads.cells import LEAST_CORRELATION
+from ppmdp_ete.inference.reads.classes import GRID, OUTLIER_ABSENCE
+from ppmdp_ete.inference.settings import SETTINGS
 
 CHANGES = ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1))
 
@@ -43,96 +52,298 @@ def least_squares(parents, mean, variance):
     return fitted, ((fitted - mean) ** 2 / variance).sum() / 2
 
 
-def states_of(parents, changes, doubled=0):
+def top_down(parents):
+    return sorted(range(1, len(parents)), key=lambda node: len(path(parents, node)))
+
+
+def states_of(parents, changes, doubled=()):
     """By node, the copies of each allele; None if a change is impossible."""
-    states = {0: (1, 1)}
-    for node in sorted(range(1, len(parents)), key=lambda node: len(path(parents, node))):
-        before = np.array(states[parents[node]]) * (2 if node == doubled else 1)
-        if ((before == 0) & (np.array(changes[node]) != 0)).any():
+    states = np.ones((len(parents), 2), int)
+    for node in top_down(parents):
+        before = states[parents[node]] * (2 if node in doubled else 1)
+        states[node] = before + changes[node]
+        if states[node].min() < 0 or states[node][before == 0].any():
             return None
-        states[node] = tuple((before + changes[node]).tolist())
-    return np.array([states[node] for node in range(len(parents))])
-
-
-def _changed(copies, change):
-    """Every outcome of gaining or losing one of these copies, with its chance. A copy is 1 if it is mutated."""
-    if not change:
-        return [(copies, 1.0)]
-    outcomes = [(*copies, copy) if change > 0 else copies[:at] + copies[at + 1 :] for at, copy in enumerate(copies)]
-    return [(outcome, 1 / len(copies)) for outcome in outcomes]
-
-
-def genotypes(parents, changes, states, clone, early, doubled=0):
-    """From the multiplicity in every node to its prior, for an SNV that arises in this clone and is in it."""
-    found = Counter()
-    later = sorted(
-        (n for n in range(len(parents)) if clone in path(parents, n)[1:]), key=lambda n: len(path(parents, n))
-    )
-    for allele in (0, 1):
-        before, after = states[parents[clone]], states[clone]
-        starts = []
-        if before[allele]:
-            copies = (1, *[0] * (before[allele] - 1)) * (2 if clone == doubled else 1)
-            chance = early * before[allele] / before.sum()
-            starts += [(outcome, chance * more) for outcome, more in _changed(copies, changes[clone][allele])]
-        if after[allele]:
-            starts.append(((1, *[0] * (after[allele] - 1)), (1 - early) * after[allele] / after.sum()))
-        histories = [({clone: copies}, chance) for copies, chance in starts if sum(copies)]
-        for node in later:
-            histories = [
-                (held | {node: outcome}, chance * more)
-                for held, chance in histories
-                for outcome, more in _changed(
-                    held[parents[node]] * (2 if node == doubled else 1), changes[node][allele]
-                )
-            ]
-        for held, chance in histories:
-            found[tuple(sum(held.get(node, ())) for node in range(len(parents)))] += chance
-    return {genotype: chance / found.total() for genotype, chance in found.items()}
-
-
-def proportions(parents, prevalence):
-    whole = np.vstack([np.ones(prevalence.shape[1]), prevalence[1:]])
-    return np.linalg.solve(below(parents), whole)
-
-
-def read_likelihoods(ref, alt, parents, changes, prevalence, weights, early, model, doubled=0):
-    """By SNV, the probability of its counts, summed over its clone and its genotype."""
-    states, usage = states_of(parents, changes, doubled), proportions(parents, prevalence)
-    options = [
-        (genotype, weights[clone] * prior)
-        for clone in range(1, len(parents))
-        for genotype, prior in genotypes(parents, changes, states, clone, early[clone], doubled).items()
-    ]
-    if not options:
-        return np.zeros(len(ref))
-    vafs = np.array([genotype for genotype, _ in options]) @ usage / (states.sum(axis=1) @ usage)
-    chance = model.error_rate + (1 - 2 * model.error_rate) * vafs.clip(0, 1)[:, None]
-    if model.overdispersion:
-        size = 1 / model.overdispersion - 1
-        cells = stats.betabinom.logpmf(alt, ref + alt, size * chance, size * (1 - chance))
-    else:
-        cells = stats.binom.logpmf(alt, ref + alt, chance)
-    return np.array([prior for _, prior in options]) @ np.exp(cells.sum(axis=2))
-
-
-def mixture_cost(segment, states, usage, settings, wrong_cost):
-    """That of a called mixture in shares of all cells, as the manual gives it."""
-    states, total, error = np.sort(states, axis=1)[:, ::-1], 0.0, settings.call_error
-    for called, shares in zip(segment.proportions.T, usage.T, strict=True):
-        listed, called = np.array(segment.copy_states)[called > 0], called[called > 0]
-        holds = (states == listed[:, None]).all(axis=2)
-        implied = holds @ shares
-        squared = (((implied - called * implied.sum()) ** 2).sum() / 2 + max(1 - implied.sum(), 0) ** 2) / error**2
-        cost = (settings.call_tails + 1) / 2 * np.log1p(squared / settings.call_tails)
-        distance = np.abs(np.sort(shares @ states) - np.sort(called @ listed)).sum()
-        unheld = (~holds.any(axis=1)).sum() * (len(called) > 1) * -np.log(error * np.sqrt(2 * np.pi))
-        total += min(cost, wrong_cost) + 3 * np.log1p(max(distance - 1, 0)) + unheld
-    return total
+    return states
 
 
 def profiles(parents):
+    """All in which an edge gains or loses one copy at most."""
     for choice in product(CHANGES, repeat=len(parents) - 1):
-        changes = ((0, 0), *choice)
-        if (states := states_of(parents, changes)) is not None:
-            yield changes, states
+        if states_of(parents, changes := ((0, 0), *choice)) is not None:
+            yield changes
+
+
+def _changed(copies, change):
+    """The outcomes of gains or losses that strike one copy at a time, with their chances. A mutated copy is 1."""
+    outcomes = {copies: 1.0}
+    for _ in range(abs(change)):
+        earlier, outcomes = outcomes, Counter()
+        for held, chance in earlier.items():
+            for at, copy in enumerate(held):
+                outcome = (*held, copy) if change > 0 else held[:at] + held[at + 1 :]
+                outcomes[tuple(sorted(outcome))] += chance / len(held)
+    return outcomes.items()
+
+
+def _mutated(count, copies):
+    return (1,) * count + (0,) * (copies - count)
+
+
+class Clones(NamedTuple):
+    """A tree, the nodes that double, by node and sample the share of all cells, and by node the share of early SNVs."""
+
+    parents: np.ndarray
+    doubled: tuple
+    usage: np.ndarray
+    early: np.ndarray
+
+    @property
+    def prevalence(self):
+        return below(self.parents) @ self.usage
+
+    def states(self, changes):
+        return states_of(self.parents, changes, self.doubled)
+
+    def mean_copies(self, changes):
+        """By sample and allele, in the tumour cells."""
+        return (self.usage[1:] / self.usage[1:].sum(axis=0)).T @ self.states(changes)[1:]
+
+    def _factor(self, node):
+        return 2 if node in self.doubled else 1
+
+    def _origins(self, changes, clone, allele):
+        """The copies of this allele in the clone where an SNV arises on it, with their weights."""
+        before, after = self.states(changes)[[self.parents[clone], clone]]
+        if after[allele]:
+            change, factor = changes[clone][allele], self._factor(clone)
+            early = self.early[clone] * before[allele] / before.sum()
+            late = (1 - self.early[clone]) * after[allele] / after.sum()
+            for copies, chance in _changed(_mutated(1, before[allele]) * factor, change):
+                yield copies, early * chance * any(copies)
+            yield _mutated(1, after[allele]), late
+            # An SNV that arises between two steps of a rise in copies ends on several.
+            for count in range(2, change + factor):
+                yield _mutated(count, after[allele]), late / count**2
+
+    def genotypes(self, changes, clone):
+        """From the multiplicity in every node to its prior, for an SNV that arises in this clone and is in it."""
+        parents, found = self.parents, Counter()
+        later = [node for node in top_down(parents) if clone in path(parents, node)[1:]]
+        for allele in (0, 1):
+            histories = [({clone: one}, chance) for one, chance in self._origins(changes, clone, allele) if chance]
+            for node in later:
+                histories = [
+                    (held | {node: outcome}, chance * more)
+                    for held, chance in histories
+                    for outcome, more in _changed(held[parents[node]] * self._factor(node), changes[node][allele])
+                ]
+            for held, chance in histories:
+                found[tuple(sum(held.get(node, ())) for node in range(len(parents)))] += chance
+        return {genotype: chance / found.total() for genotype, chance in found.items()}
+
+    def vafs(self, changes, clone):
+        """By genotype: the VAF in each sample, and the prior."""
+        found = self.genotypes(changes, clone)
+        total = self.states(changes).sum(axis=1) @ self.usage
+        return np.array(list(found)) @ self.usage / total, np.array(list(found.values()))
+
+    def hidden_profiles(self, odds, log_calls):
+        """Those of an SNV in an unaltered pool with their chances, the pool's own first. `log_calls` judges one."""
+        nodes, ccf = len(self.parents), (self.prevalence / self.usage[1:].sum(axis=0)).max(axis=1)
+        found, weights = [np.zeros((nodes, 2), int)], []
+        for node in range(1, nodes):
+            kinds = ON_TRUNK if self.parents[node] == 0 else ON_BRANCH if ccf[node] >= LEAST_CCF else {}
+            found += [np.outer(np.arange(nodes) == node, change) for change in kinds]
+            weights += kinds.values()
+        chances = np.append(1, odds * np.array(weights) / sum(weights)) * np.exp([log_calls(one) for one in found])
+        return list(zip(found, chances / chances.sum(), strict=True))
+
+
+def shifted(vafs, bias):
+    return vafs * np.exp(bias) / (1 - vafs + vafs * np.exp(bias))
+
+
+def counts(depth, vafs, noise, scatter):
+    """The arguments of SciPy's beta-binomial for the variant reads. The last axis goes by sample."""
+    error, mixed = noise.error_rate, vafs * (1 - vafs)
+    mean = error + (1 - 2 * error) * vafs
+    variance = noise.overdispersion * mixed + (scatter * mixed) ** 2 + (noise.error_spread * error) ** 2
+    size = 1 / np.maximum(variance / (mean * (1 - mean)), LEAST_CORRELATION) - 1
+    return depth, size * mean, size * (1 - mean)
+
+
+def detected(caller, alt, depth):
+    floor, needed = SETTINGS.rescue / len(caller.reads), np.maximum(caller.reads, caller.vaf * depth)
+    return floor + (1 - SETTINGS.dropout - floor) * expit((alt - needed + 0.5) / caller.width)
+
+
+def level_of(noise, is_disturbed):
+    """The scatter in each sample, and the spread of the site's bias."""
+    if is_disturbed:
+        return SETTINGS.disturbed_scatter, np.hypot(noise.bias, SETTINGS.disturbed_bias)
+    return 0.0, noise.bias
+
+
+class Reports(NamedTuple):
+    """What was reported of some SNVs that have the same depths. A missing count is -1. Methods give a value by SNV.
+
+    `noise` and `caller` have the fields of the package's `Noise` and `Caller`. With `bias_as_scatter`, the
+    chance of a miss is approximated as the manual says: the site's bias counts there as scatter in each sample alone.
+    """
+
+    alt: np.ndarray
+    depth: np.ndarray
+    noise: tuple
+    caller: tuple
+    bias_as_scatter: bool = False
+
+    def _cells(self, vafs, scatter=0.0):
+        """For each row of VAFs, by SNV and sample: the chance of what is there. Its last SNV is one that is missed."""
+        caller, law = self.caller, counts(self.depth, np.asarray(vafs)[..., None, :], self.noise, scatter)
+        # Beyond these counts the chance of detection is its highest to within 1e-8.
+        most = max(caller.reads.max(), caller.vaf * self.depth.max()) + 19 * caller.width
+        low = np.outer(np.arange(int(np.clip(most, 0, self.depth.max())) + 1), np.ones(len(self.depth), int))
+        wanted = np.vstack([self.alt, low])
+        distinct, rows = np.unique(wanted, return_inverse=True)
+        chances = stats.betabinom.pmf(distinct[:, None], *law)[..., rows.reshape(wanted.shape), range(len(self.depth))]
+        shortfall = 1 - SETTINGS.dropout - detected(caller, low, self.depth)
+        missed = SETTINGS.dropout + (chances[..., len(self.alt) :, :] * shortfall).sum(axis=-2, keepdims=True)
+        return np.concatenate([np.where(self.alt < 0, missed, chances[..., : len(self.alt), :]), missed], axis=-2)
+
+    def _given_a_call(self, chances):
+        """From the chances of the counts and, last, that of no call."""
+        found = detected(self.caller, self.alt, self.depth)
+        called = found.prod(axis=1, where=self.alt >= 0) if self.caller.censors else 1 - (1 - found).prod(axis=1)
+        return chances[:-1] * called / (1 - chances[-1])
+
+    def in_clone(self, vafs, priors, is_disturbed):
+        """The bias is summed over a grid that is as fine as its posterior can be narrow, which errs by under 1e-8."""
+        scatter, spread = level_of(self.noise, is_disturbed)
+        step = (1 / spread**2 + (1 / (4 / self.depth + scatter**2)).sum()) ** -0.5
+        biases = step * np.arange(-np.ceil(6 * spread / step), np.ceil(6 * spread / step) + 1)
+        weights = np.exp(-((biases / spread) ** 2) / 2)
+        cells = self._cells(shifted(vafs[:, None], biases[:, None]), scatter)
+        if self.bias_as_scatter:
+            is_missed = np.vstack([self.alt < 0, np.ones(len(self.depth), bool)])
+            cells = np.where(is_missed, self._cells(vafs[:, None], np.hypot(scatter, spread)), cells)
+        return self._given_a_call(priors @ (weights / weights.sum() @ cells.prod(axis=-1)))
+
+    def in_profiles(self, clones, chances, clone, disturbed):
+        """`chances` are pairs of a profile and its chance. Only in the first, the locus's own, is an SNV disturbed."""
+        total = 0.0
+        for index, (changes, chance) in enumerate(chances):
+            vafs, priors = clones.vafs(changes, clone)
+            for is_disturbed, share in enumerate((1, 0) if index else (1 - disturbed, disturbed)):
+                total += share and chance * share * self.in_clone(vafs, priors, is_disturbed)
+        return total
+
+    def in_classes(self, tail, alleles, artefacts):
+        """By SNV and class: each sample's tail, its artefacts, those of all, germline, outliers, and their cluster.
+
+        `tail` is the range of the tail's VAFs in each sample, `alleles` are by sample and allele the called copies of
+        a mean cell, and `artefacts` the levels of the cluster.
+        """
+        samples, grid, scatter = len(self.depth), GRID[:, None], SETTINGS.disturbed_scatter
+        ones, size, mean = np.ones(samples), SETTINGS.class_precision, SETTINGS.artefact_vaf
+        # The grid's own scatter stands in for the fitted noise.
+        bare = self._replace(
+            noise=self.noise._replace(overdispersion=0 * ones, error_rate=GRID[0] / 10 * ones, error_spread=0.0)
+        )
+        on_grid, absent = bare._cells(grid * ones, scatter), self._cells(0 * ones)
+
+        def mixed(weights):
+            return (on_grid * (weights / weights.sum(axis=0))[:, None]).sum(axis=0)
+
+        # The grid is even in the log odds, so a point has the width v (1 - v), or about v in the tail.
+        in_tail = mixed(((tail[0] <= grid) & (grid <= tail[1])) / grid)
+        artefact = mixed(stats.beta.pdf(grid, size * mean, size * (1 - mean)) * grid * (1 - grid))
+        anywhere = mixed(stats.arcsine.pdf(grid) * grid * (1 - grid))
+        copies = alleles.sum(axis=1)
+        germline = [bare._cells(ones / 2, scatter), *self._cells([ones / 2, *(alleles.T / copies)])]
+        classes = [
+            *([np.where(own, cells, absent)] for cells in (in_tail, artefact) for own in np.eye(samples, dtype=bool)),
+            [artefact],
+            germline,
+            [OUTLIER_ABSENCE * absent + (1 - OUTLIER_ABSENCE) * anywhere],
+            [self._cells(np.minimum(artefacts / copies, 1), self.noise.bias)],
+        ]
+        return np.array([np.mean([self._given_a_call(one.prod(axis=1)) for one in kind], axis=0) for kind in classes]).T
+
+
+def tail_range(caller, depths, clonal_vafs):
+    """From a third of the VAF that is called, or lower if that leaves too little, up to the share `tail_ccf`."""
+    highest = np.maximum(SETTINGS.tail_ccf * clonal_vafs, GRID[0])
+    needed = np.maximum(np.maximum(caller.reads, caller.vaf * depths) - 0.5, 1)
+    return np.minimum(needed / depths / 3, highest / 2), highest
+
+
+def called_means(segment, purity):
+    """By sample and allele, in the tumour cells."""
+    states = np.array(segment.copy_states)
+    return ((segment.proportions.T @ states - np.outer(1 - purity, states[0])) / purity[:, None]).round(6)
+
+
+def _report(called, mean, snap, scale):
+    """The chance of a whole number, or the density of any other."""
+    if called % 1:
+        return stats.logistic.pdf(called, mean, scale)
+    if called == 0:
+        return stats.logistic.cdf(snap, mean, scale)
+    # The lower tail keeps its digits.
+    low, high = stats.logistic.cdf(np.array([-snap, snap]) - abs(called - mean), 0, scale)
+    return high - low
+
+
+def call_chance(called, means, alleles, snap, scale, wrong, length=np.inf):
+    """That of one call of this length. `alleles` is `phased`, `unphased` or `total`."""
+    view = {"phased": list, "unphased": sorted, "total": lambda pair: [round(sum(pair), 9)]}[alleles]
+    pairs = list(zip(view(called), view(means), strict=True))
+    wrong += max(SETTINGS.wrong_short_calls - wrong, 0) * np.exp(-length / SETTINGS.breakpoint_precision)
+    if_right = np.prod([_report(one, mean, snap, scale * max(mean / 2, 1)) for one, mean in pairs])
+    if_wrong = np.prod([_report(one, mean, snap, SETTINGS.wrong_call_error * max(mean / 4, 1)) for one, mean in pairs])
+    return (1 - wrong) * if_right + wrong * if_wrong
+
+
+def repeat_error(call, calls):
+    """What the other loci with this call, in all samples, add to its scale. `calls` are those of all loci."""
+    repeats = sum(np.array_equal(call, other) for other in calls) if (call % 1).any() else 1
+    return min(SETTINGS.call_error / 2 * (repeats**0.5 - 1), MOST_REPEAT_ERROR)
+
+
+def runs(regions, calls):
+    """For abutting regions in their order, that of the whole run of neighbours with the same call."""
+    found = []
+    for _, run in groupby(zip(regions, calls, strict=True), lambda one: (one[0][0], np.ravel(one[1]).tolist())):
+        run = [region for region, _ in run]
+        found += [(*run[0][:2], run[-1][2])] * len(run)
+    return found
+
+
+def length_of(region):
+    return region[2] - region[1] + 1
+
+
+def fresh_chance(change, rate, is_doubled):
+    """That of a pair of changes in a fresh draw. A change that comes before a doubling counts twice."""
+    timings = {1: 1 - BEFORE_DOUBLING, 2: BEFORE_DOUBLING} if is_doubled else {1: 1.0}
+
+    def of_allele(size):
+        ways = [share / abs(size / factor) ** 3 for factor, share in timings.items() if size and size % factor == 0]
+        return rate * sum(ways) / (2 * zeta(3)) if size else 1 - rate
+
+    loh = SETTINGS.loh_odds * rate
+    replaced = timings.get(abs(change[0]), 0) / 2 * (change[0] == -change[1])
+    return (1 - loh) * of_allele(change[0]) * of_allele(change[1]) + loh * replaced
+
+
+def log_event_prior(regions, changes, rates, doubled):
+    """`regions` and `changes` go by locus. Distances are between the middles of the loci."""
+    total = 0.0
+    for node, locus in product(range(1, len(rates)), range(len(regions))):
+        here, last, stays = regions[locus], regions[locus - 1], 0.0
+        if locus and here[0] == last[0]:
+            stays = np.exp(-(sum(here[1:]) - sum(last[1:])) / 2 / SETTINGS.event_length)
+        change, before = tuple(changes[locus][node]), tuple(changes[locus - 1][node])
+        total += np.log(stays * (change == before) + (1 - stays) * fresh_chance(change, rates[node], node in doubled))
+    return total

@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,13 +8,13 @@ from scipy.optimize import minimize
 
 import joint_oracle as oracle
 from ppmdp_ete import Options, StateTree, StateTreeModel, hookimpl, solve
-from ppmdp_ete.inference.data import Data
+from ppmdp_ete.inference.data import Source
 from ppmdp_ete.inference.events import ranking
 from ppmdp_ete.inference.events.history import History
 from ppmdp_ete.inference.events.state_trees import log_priors
 from ppmdp_ete.inference.fit import Fit
+from ppmdp_ete.inference.reads.noise_fit import LEAST_BIAS
 from ppmdp_ete.inference.tumour import Tumour
-from ppmdp_ete.model.read_model import ReadModel
 from ppmdp_ete.simulation import simulate_paper
 from ppmdp_ete.testing import plugin_registered
 
@@ -30,14 +31,19 @@ def edges(solution):
 
 
 def joint_score(observations, solution):
-    """The score that the model of clones gives the same tree, with each SNV held to its vertex."""
+    """The score that the model of clones gives the same tree, with each SNV held to its vertex.
+
+    As where events are vertices, there is no bias of sites, no disturbed SNV and no hidden change.
+    """
     clones, given = solution.clones, np.zeros(len(observations.characters), np.int64)
     for node, clone in enumerate(clones):
         given[[observations.characters.index(snv) for snv in clone.snvs]] = node
-    data = Data.of(observations, Options(overdispersion=0.001), np.arange(len(given)), given)
+    data = Source.of(observations, Options(overdispersion=0.001)).data(np.arange(len(given)), given)
     parents = np.array([-1, *(int(clone.parent[1:]) for clone in clones[1:])])
     prevalence, sizes = np.array([clone.frequency for clone in clones]), np.bincount(given, minlength=len(clones))
-    return Fit(data, Tumour.unaltered(data, parents, prevalence, sizes * 1.0, ReadModel(0.001, 0.001))).score
+    tumour = Tumour.unaltered(data, parents, prevalence, sizes * 1.0)
+    noise = tumour.noise._replace(error_spread=0.0, bias=LEAST_BIAS)
+    return Fit(data, replace(tumour, noise=noise, disturbed=0.0, hidden=0.0)).score
 
 
 @pytest.mark.parametrize("seed", range(3))
