@@ -73,6 +73,7 @@ nav:
       - Exports: exports.md
       - ETE and DendroPy recipes: recipes.md
   - Method and evidence:
+      - The model: model.md
       - The exact method: method.md
       - Frequency tensors: paper.md
       - Validation: validation.md
