@@ -298,10 +298,15 @@ def _report(called, mean, snap, scale):
 def call_chance(called, means, alleles, snap, scale, wrong, length=np.inf):
     """That of one call of this length. `alleles` is `phased`, `unphased` or `total`."""
     view = {"phased": list, "unphased": sorted, "total": lambda pair: [round(sum(pair), 9)]}[alleles]
-    pairs = list(zip(view(called), view(means), strict=True))
+    orders = [view(means)]
+    if alleles == "unphased" and called[0] != called[1]:
+        orders.append(view(means)[::-1])
+    pairs = [list(zip(view(called), order, strict=True)) for order in orders]
     wrong += max(SETTINGS.wrong_short_calls - wrong, 0) * np.exp(-length / SETTINGS.breakpoint_precision)
-    if_right = np.prod([_report(one, mean, snap, scale * max(mean / 2, 1)) for one, mean in pairs])
-    if_wrong = np.prod([_report(one, mean, snap, SETTINGS.wrong_call_error * max(mean / 4, 1)) for one, mean in pairs])
+    if_right, if_wrong = (
+        sum(np.prod([_report(one, mean, snap, error * max(mean / copies, 1)) for one, mean in pair]) for pair in pairs)
+        for error, copies in ((scale, 2), (SETTINGS.wrong_call_error, 4))
+    )
     return (1 - wrong) * if_right + wrong * if_wrong
 
 

@@ -27,6 +27,7 @@ from ppmdp_ete.inference.reads.genotype_sum import (
     shifted,
     sum_genotypes,
 )
+from ppmdp_ete.search.kernel import inlined
 
 LIKELIEST = -1.0
 """As a draw: the likeliest genotype of the likeliest clone."""
@@ -202,7 +203,7 @@ def _differentiate(
     found.scoring[-1, 1] += scoring_share * marginal**2 / 2
 
 
-@compiled_part
+@inlined
 def _of_reads(
     reads: Reads,
     snv: int,
@@ -231,7 +232,7 @@ def _of_reads(
     return surplus * precision * slope, depth * precision * slope * slope
 
 
-@compiled_part
+@inlined
 def _of_detection(
     reads: Reads, snv: int, sample: int, vaf: float, level: int, called: float, mixture: Mixture
 ) -> tuple[float, float]:

@@ -8,6 +8,7 @@ from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete._support.jit import compiled, compiled_part
 from ppmdp_ete.inference.genome.profiles import MAX_ZONES
 from ppmdp_ete.inference.trees.projection import Projection, new_projection, project
+from ppmdp_ete.search.kernel import inlined
 
 GRADIENT, CURVATURE, MISSING = range(3)
 # Steps of projected gradient ascent on the quadratic, and the gain below which they end.
@@ -47,7 +48,7 @@ def new_information(has_changes: Flags, samples: int) -> Information:
     return Information(np.zeros((3, nodes, samples)), coupling, columns, relief, np.zeros(nodes), *scratch)
 
 
-@compiled_part
+@inlined
 def add_observation(information: Information, sample: int, count: int, pull: float, weight: float) -> None:
     """Add one with this score and information, which depends on the first `count` of `nodes` through `slopes`."""
     nodes, slopes = information.nodes, information.slopes
@@ -59,12 +60,13 @@ def add_observation(information: Information, sample: int, count: int, pull: flo
             information.coupling[nodes[one], column, sample] += weight * slopes[one] * slopes[other]
 
 
-@compiled_part
+@inlined
 def add_relief(information: Information, sample: int, count: int, weight: float) -> None:
     """Add to `relief` for the observation in hand, whose clone is the first of `nodes`."""
     nodes, slopes = information.nodes, information.slopes
     for one in range(count):
-        information.relief[nodes[0], information.columns[nodes[one]] if one else -1, sample] += weight * slopes[one]
+        column = information.columns[nodes[one]] if one else information.relief.shape[1] - 1
+        information.relief[nodes[0], column, sample] += weight * slopes[one]
 
 
 def maximise_quadratic(information: Information, at: Floats, parents: Ints, root: Floats, firmness: float) -> Floats:

@@ -79,12 +79,12 @@ class Settings:
     doubling_cost: float = 6.0
     doubling_changes: float = 4.0
     ploidy_cost: float = 4.0
-    founder_cost: float = 4.0
+    founder_cost: float = 10.0
     least_events: int = 2
     class_prior: float = 0.1
     artefact_vaf: float = 0.05
     class_precision: float = 50.0
-    artefact_cost: float = 4.0
+    artefact_cost: float = 10.0
     artefact_spread: float = 1.2
     tail_ccf: float = 1 / 3
     significance: float = 0.001

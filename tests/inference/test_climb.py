@@ -148,7 +148,6 @@ def answer_after(change, seed, searched):
 
 # The seed, and the SNVs that are searched if not all.
 CASES = [(0, 36), (1, None), (2, 36)]
-ORDERED_SUM = pytest.mark.xfail(strict=True, reason="the chance of a call is cut short after the first few samples")
 
 
 @pytest.mark.parametrize("change", [cut, shuffled, reordered])
@@ -159,7 +158,7 @@ def test_the_form_of_the_input_changes_no_clone_edge_or_doubling(case, change):
     assert second[1] == pytest.approx(first[1], abs=1e-6)
 
 
-@pytest.mark.parametrize("change", [cut, shuffled, pytest.param(reordered, marks=ORDERED_SUM)])
+@pytest.mark.parametrize("change", [cut, shuffled, reordered])
 def test_the_form_of_the_input_changes_no_score(change):
     first, second = ([answer_after(one, *case)[2] for case in CASES] for one in (None, change))
     assert second == pytest.approx(first, abs=1e-6)

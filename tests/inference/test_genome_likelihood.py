@@ -115,11 +115,8 @@ def total_chance(means, alleles, snap, scale, wrong, shortness):
     return weights @ np.exp(-judge_calls(calls, errors, np.tile(means, (len(ones), 1, 1)))[COST, :, 0])
 
 
-ONE_ORDER = pytest.mark.xfail(strict=True, reason="the chance that errors swap the major and the minor allele is lost")
-
-
 @pytest.mark.parametrize("snap", [0.5, 0.15, LEAST_SNAP])
-@pytest.mark.parametrize("alleles", ["phased", "total", pytest.param("unphased", marks=ONE_ORDER)])
+@pytest.mark.parametrize("alleles", ["phased", "total", "unphased"])
 def test_the_chances_of_all_calls_sum_to_one(alleles, snap):
     rng = np.random.default_rng(0)
     for means in [(1.0, 1.0), (1.5, 1.5), (1.0, 0.0), (0.0, 0.0), *rng.uniform(0, 3, (4, 2))]:

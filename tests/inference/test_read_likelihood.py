@@ -115,10 +115,7 @@ def test_those_of_a_disturbed_snv_sum_to_one(kind):
     assert_sums_to_one(kind, ["trunk, disturbed", "faint clone, disturbed"], 0.08)
 
 
-BIASED_MISSES = pytest.mark.xfail(strict=True, reason="a class has a site's bias in its misses, but not in its reads")
-
-
-@pytest.mark.parametrize("kind", [pytest.param(one, marks=[BIASED_MISSES] * ("sharp" in one)) for one in CALLERS])
+@pytest.mark.parametrize("kind", CALLERS)
 def test_those_of_the_tail_and_of_artefacts_sum_to_one(kind):
     """These have no bias to approximate, so only the table errs."""
     assert_sums_to_one(kind, CLASSES[:5], 0.04)

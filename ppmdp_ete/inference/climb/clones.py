@@ -29,7 +29,7 @@ from ppmdp_ete.inference.trees.moves import annealed_trees, climb
 SURE = 3.0
 # The trees that are tried in full, of those that the prevalences favour.
 TREES = 3
-# A climb begins no pass after this much work, in the cells of `Meter`.
+# A climb tries no more edits after this much work, in the cells of `Meter`.
 MOST_WORK = 8e7
 
 
@@ -129,7 +129,7 @@ class Climb:
         sure = _disjoint([edit for edit in edits if edit.gain > SURE])
         waiting = [[edit] for edit in reversed(edits) if not any(edit is other for other in sure)] + [sure]
         close: list[Edit] = []
-        while waiting and not pacing.must_stop():
+        while waiting and self._may_go_on():
             batch = [edit for edit in waiting.pop() if numbers[list(edit.removed)].all()]
             renumbered = [edit._replace(removed=tuple(numbers[list(edit.removed)].tolist())) for edit in batch]
             if batch:

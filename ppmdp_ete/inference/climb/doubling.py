@@ -18,7 +18,7 @@ from ppmdp_ete.inference.genome.profiles import effective_changes
 from ppmdp_ete.inference.proportion_prior import FORBIDDEN
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.inference.trees.moves import climb
-from ppmdp_ete.inference.trees.projection import closest_prevalences
+from ppmdp_ete.inference.trees.projection import ancestors, closest_prevalences
 from ppmdp_ete.inference.tumour import Tumour
 from ppmdp_ete.model.copy_states import changes_between, copy_states
 
@@ -62,7 +62,9 @@ def improve_doubling(fit: Fit, *, may_add: bool = False) -> Fit:
 def _guesses(fit: Fit) -> Iterator[tuple[Tumour, bool]]:
     tumour, present = fit.tumour, fit.tumour.lineage.doubled
     others = list(_neighbours(present))
-    misfits = np.array([_ploidy_misfit(fit, doubled) for doubled in others]) - _ploidy_misfit(fit, present)
+    misfits = np.array([_ploidy_misfit(fit.data, tumour, doubled) for doubled in others]) - _ploidy_misfit(
+        fit.data, tumour, present
+    )
     for index in np.argsort(misfits, kind="stable")[: min(GUESSES, int((misfits < 0).sum()))]:
         yield _without_changes(tumour, others[index]), False
 
@@ -89,7 +91,7 @@ def _without_changes(tumour: Tumour, doubled: Flags) -> Tumour:
 
 def _doubled_newcomers(fit: Fit) -> Iterator[tuple[Tumour, bool]]:
     """A new clone has the only doubling, in as many cells as the samples' ploidies imply. It may have few SNVs."""
-    tumour, ploidies = fit.tumour, called_ploidies(fit.data)[0] / fit.tumour.call_errors.ploidy
+    tumour, ploidies = fit.tumour, np.maximum(called_ploidies(fit.data)[0], 0.01) / fit.tumour.call_errors.ploidy
     low, high = np.nanmin(ploidies), np.nanmax(ploidies)
     if np.log(high / low) < PLOIDY_SCATTER:
         return
@@ -104,6 +106,21 @@ def _doubled_newcomers(fit: Fit) -> Iterator[tuple[Tumour, bool]]:
         yield _without_changes(replace(edited, prevalence=prevalence), np.arange(len(mean)) == len(mean) - 1), False
 
 
+def double_branches(data: Data, tumour: Tumour) -> Flags:
+    """Doublings on separate branches, chosen greedily by how much of the samples' ploidy each explains."""
+    above, doubled = ancestors(tumour.parents), np.zeros(tumour.clones + 1, bool)
+    is_free = (tumour.prevalence < tumour.purity / 2).any(axis=1) & (tumour.parents > 0)
+    # A small cluster may be noise, so one counts by its SNVs too.
+    merits = (tumour.prevalence / np.maximum(tumour.purity, 1e-9)).sum(axis=1) * np.sqrt(tumour.sizes)
+    for node in np.argsort(-merits, kind="stable"):
+        trial = doubled | (np.arange(len(doubled)) == node)
+        if is_free[node] and (
+            not doubled.any() or _ploidy_misfit(data, tumour, trial) < _ploidy_misfit(data, tumour, doubled)
+        ):
+            doubled, is_free = trial, is_free & ~above[node] & ~above[:, node]
+    return doubled
+
+
 def _neighbours(doubled: Flags) -> Iterator[Flags]:
     """With one doubling more or fewer, or one of them on another edge."""
     single = np.eye(len(doubled), dtype=bool)
@@ -113,12 +130,11 @@ def _neighbours(doubled: Flags) -> Iterator[Flags]:
             yield doubled ^ single[node] ^ single[old]
 
 
-def _ploidy_misfit(fit: Fit, doubled: Flags) -> float:
+def _ploidy_misfit(data: Data, tumour: Tumour, doubled: Flags) -> float:
     """How badly these doublings explain the differences between the samples' ploidies, with their prior cost."""
-    tumour = fit.tumour
     reach = copies_reached(tumour.lineage._replace(doubled=doubled), tumour.prevalence)
     expected = (reach * (1 + doubled[:, None]))[tumour.parents == 0].sum(axis=0) / np.maximum(tumour.purity, 1e-9)
-    gaps = np.log(called_ploidies(fit.data)[0] / tumour.call_errors.ploidy / np.maximum(expected, 1))
+    gaps = np.log(np.maximum(called_ploidies(data)[0], 0.01) / tumour.call_errors.ploidy / np.maximum(expected, 1))
     gaps = gaps[np.isfinite(gaps)]
     # Losses follow a doubling, so the common level says little.
     level = (gaps.mean() + 0.1 * doubled.any()) ** 2 / 0.2**2 if len(gaps) else 0.0

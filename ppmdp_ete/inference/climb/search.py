@@ -129,7 +129,9 @@ class _Rounds:
 
 def _run_task(data: Data, task: _Task) -> Peak:
     if task.start is not None:
-        climb = Climb(improve_doubling(refine(first_fit(data, task.start))))
+        fit = refine(first_fit(data, task.start))
+        # Doublings on branches show their worth only once the clones have settled under them.
+        climb = Climb(fit if task.start.doubling == "branches" else improve_doubling(fit))
     else:
         assert task.tumour is not None
         fit = Fit(data, task.tumour)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ppmdp_ete._support import pacing
 from ppmdp_ete._support.arrays import Floats, Ints
-from ppmdp_ete.inference.climb.doubling import called_ploidies
+from ppmdp_ete.inference.climb.doubling import called_ploidies, double_branches
 from ppmdp_ete.inference.climb.estimates import cluster_centres, cluster_snvs, estimate_snvs, rough_slopes
 from ppmdp_ete.inference.climb.steps import refit_profiles, take_em_step
 from ppmdp_ete.inference.data import Data
@@ -27,6 +27,8 @@ DOUBLED_SHARE, DOUBT = 0.5, 0.2
 EARLY_SHARE = 0.03
 # Samples whose ploidies differ by more than this factor may have been called at different multiples of the truth.
 PLOIDY_RATIO = 1.5
+# Copy number is only roughly known at first, which blurs the prevalence of a cluster, and more so that of an SNV.
+BLUR, SNV_BLUR = 0.02, 0.3
 # The noise that is added before SNVs are clustered anew, in standard deviations, and the factor on their variance.
 JITTER, SHARPENING = 0.4, 0.7
 
@@ -57,7 +59,9 @@ def list_starts(data: Data) -> list[Start]:
 
 def _has_early_branch_snvs(data: Data) -> bool:
     """Whether many SNVs are on several copies in one sample and on under one in another, as a truncal doubling forbids."""
-    copies = (data.alt / np.maximum(data.depth, 1) * data.called_copies / np.maximum(data.purity, 1e-6))[:, data.purity > 0]
+    copies = (data.alt / np.maximum(data.depth, 1) * data.called_copies / np.maximum(data.purity, 1e-6))[
+        :, data.purity > 0
+    ]
     is_private = np.where(data.depth[:, data.purity > 0] > 0, copies, 1).min(axis=1) < 0.3
     return bool((is_private & (copies.max(axis=1) > 1.7)).sum() > EARLY_SHARE * len(data))
 
@@ -69,10 +73,7 @@ def first_fit(data: Data, start: Start) -> Fit:
     tumour = replace(_on_first_tree(data, estimates, labels, errors), call_errors=errors)
     tumour.lineage.doubled[tumour.founder] = start.doubling == "trunk"
     if start.doubling == "branches":
-        # The highest clones that are in most cells of one sample, but not of all.
-        is_major = (tumour.prevalence > tumour.purity / 2)[:, tumour.purity > 0]
-        is_partial = is_major.any(axis=1) & ~is_major.all(axis=1) & (tumour.parents > 0)
-        tumour.lineage.doubled[is_partial & ~is_partial[tumour.parents]] = True
+        tumour.lineage.doubled[:] = double_branches(data, tumour)
     return _with_first_profiles(Fit(data, tumour))
 
 
@@ -107,9 +108,13 @@ def _on_first_tree(data: Data, estimates: SnvEstimates, labels: Ints, errors: Ca
     sizes = np.bincount(labels).astype(float) * (np.arange(len(mean)) > 0)
     tumour = Tumour.unaltered(data, np.append(-1, np.zeros(len(mean) - 1, np.int64)), mean, sizes)
     purity = None if data.stated_purity is None else errors.true_purity(data.stated_purity)
-    # Copy number is only roughly known as yet, which blurs the prevalences.
     measured = tumour.prior.on(
-        purity, data.options, mean, variance + (0.05 * mean) ** 2, mean[1:].max(axis=0)[None], tumour.clones
+        purity,
+        data.options,
+        mean,
+        variance + mean**2 * (BLUR**2 + SNV_BLUR**2 / np.maximum(sizes, 1)[:, None]),
+        mean[1:].max(axis=0)[None],
+        tumour.clones,
     )
     # Rough clusters often seem to need a second founder, which would then have to repeat the trunk's changes.
     measured = measured._replace(founder_cost=FORBIDDEN)

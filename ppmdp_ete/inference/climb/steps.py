@@ -163,11 +163,13 @@ def run_em(fit: Fit, rounds: int, target: float = -np.inf) -> Fit:
     """EM on one tree until it gains next to nothing, or so little that it could not reach the target."""
     best, gains = fit, []
     for number in range(rounds):
-        fit = take_em_step(fit, refit=number % REFIT_EVERY == 1)
+        fit, last = take_em_step(fit, refit=number % REFIT_EVERY == 1), fit
         gains.append(max(fit.score - best.score, 0))
         best, lately = better(best, fit), sum(gains[-2:])
         is_hopeless = best.score + (4 if number else 12) * lately < target - (0 if number else HOPE)
-        if pacing.must_stop() or is_hopeless or (number and lately < 2 * LEAST_GAIN):
+        # New noise can lower the score until the prevalences have followed it.
+        is_settled = lately < 2 * LEAST_GAIN and not (number == 1 and fit.score < last.score - OVERSHOOT)
+        if pacing.must_stop() or is_hopeless or (number and is_settled):
             break
     return best
 

@@ -10,7 +10,7 @@ from ppmdp_ete.inference.data import Data
 from ppmdp_ete.inference.fit import Fit
 from ppmdp_ete.inference.genome.profiles import Lineage
 from ppmdp_ete.inference.proportion_prior import ProportionPrior
-from ppmdp_ete.inference.reads.noise_fit import usual_noise
+from ppmdp_ete.inference.reads.noise_fit import LEAST_BIAS, usual_noise
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.inference.trees.branch_and_bound import beam_search
 from ppmdp_ete.inference.tumour import Tumour
@@ -24,7 +24,11 @@ def fit_unclustered(clones: Fit, data: Data, runtime: Runtime) -> Fit:
     apart = Fit(
         data,
         replace(
-            tumour, noise=usual_noise(data.options, data.samples), prior=ProportionPrior(purity=tumour.prior.purity)
+            tumour,
+            noise=usual_noise(data.options, data.samples)._replace(bias=LEAST_BIAS),
+            disturbed=0.0,
+            hidden=0.0,
+            prior=ProportionPrior(purity=tumour.prior.purity),
         ),
     )
     # The variances are those at the present prevalences, so they are taken again at each SNV's own.
@@ -33,7 +37,7 @@ def fit_unclustered(clones: Fit, data: Data, runtime: Runtime) -> Fit:
     fits = [run_em(fit, 8) for fit in fits]
     # Clones that need more noise than sequencing gives have merged SNVs that differ, which the user asked not to do.
     return max(
-        fits, key=lambda fit: (fit.tumour.noise.overdispersion.mean() <= SETTINGS.high_overdispersion, fit.score)
+        fits, key=lambda fit: (fit.tumour.noise.pooled().overdispersion <= SETTINGS.high_overdispersion, fit.score)
     )
 
 

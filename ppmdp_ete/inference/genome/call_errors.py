@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmdp_ete._support.arrays import Floats
-from ppmdp_ete._support.jit import allocation_free, compiled_part
+from ppmdp_ete._support.jit import allocation_free
 from ppmdp_ete.inference.genome.calls import SORTED, SUMMED, Calls
 from ppmdp_ete.inference.settings import SETTINGS
+from ppmdp_ete.search.kernel import inlined
 
 WRONG_SCALE, WRONG_SHORT = SETTINGS.wrong_call_error, SETTINGS.wrong_short_calls
 # Callers' errors in mean copies lie in this range, as logistic scales.
@@ -51,7 +52,7 @@ class CallErrors(NamedTuple):
         return float(wrong.sum() - SETTINGS.ploidy_cost * np.count_nonzero(self.ploidy != 1))
 
 
-@compiled_part
+@inlined
 def as_called(alleles: int, first: float, second: float) -> tuple[float, float]:
     """Two mean copy numbers as the caller tells them apart. A total is the first, and leaves the second 0."""
     if alleles == SUMMED:
@@ -59,17 +60,17 @@ def as_called(alleles: int, first: float, second: float) -> tuple[float, float]:
     return (second, first) if alleles == SORTED and second > first else (first, second)
 
 
-@compiled_part
+@inlined
 def error_scale(calls: Calls, errors: CallErrors, locus: int, sample: int, mean: float) -> float:
     return float((errors.scale + calls.errors[locus, sample]) * max(mean / 2, 1.0))
 
 
-@compiled_part
+@inlined
 def wrong_chance(calls: Calls, errors: CallErrors, locus: int, sample: int) -> float:
     return float(errors.wrong[sample] + max(WRONG_SHORT - errors.wrong[sample], 0.0) * calls.shortness[locus, sample])
 
 
-@compiled_part
+@inlined
 def report_chance(called: float, mean: float, snap: float, scale: float) -> float:
     """The logistic mass within `snap` of a whole number, or the density at any other."""
     above = math.exp(min(max((mean - called) / scale, -300.0), 300.0))
@@ -81,22 +82,34 @@ def report_chance(called: float, mean: float, snap: float, scale: float) -> floa
     return (1 - inside * inside) / (1 + above * inside) / (1 + inside / above)
 
 
-@compiled_part
+@inlined
 def judge_call(
     calls: Calls, errors: CallErrors, locus: int, sample: int, first: float, second: float
 ) -> tuple[float, float]:
     """Minus the log-probability of one call, and the posterior chance that it is wrong."""
-    factor, alleles, snap = errors.ploidy[sample], calls.alleles[locus], calls.snap[locus]
+    factor, alleles = errors.ploidy[sample], calls.alleles[locus]
     means = as_called(alleles, first * factor, second * factor)
     called = as_called(alleles, calls.copies[locus, sample, 0], calls.copies[locus, sample, 1])
-    wrong = wrong_chance(calls, errors, locus, sample)
-    right = 1 - wrong
-    for side in range(1 if alleles == SUMMED else 2):
-        scale = error_scale(calls, errors, locus, sample, means[side])
-        right *= report_chance(called[side], means[side], snap, scale)
+    right, wrong = _report_chances(calls, errors, locus, sample, called, means)
+    if alleles == SORTED and called[0] != called[1]:
+        # The caller sorts the alleles after its errors, so either may be the one that it calls major.
+        crossed = _report_chances(calls, errors, locus, sample, called, (means[1], means[0]))
+        right, wrong = right + crossed[0], wrong + crossed[1]
+    share = wrong_chance(calls, errors, locus, sample)
+    total = (1 - share) * right + share * wrong + 1e-300
+    return -math.log(total), share * wrong / total
+
+
+@inlined
+def _report_chances(
+    calls: Calls, errors: CallErrors, locus: int, sample: int, called: tuple[float, float], means: tuple[float, float]
+) -> tuple[float, float]:
+    """That of these calls for these means if the call is right, and if it is wrong."""
+    right, wrong, snap = 1.0, 1.0, calls.snap[locus]
+    for side in range(1 if calls.alleles[locus] == SUMMED else 2):
+        right *= report_chance(called[side], means[side], snap, error_scale(calls, errors, locus, sample, means[side]))
         wrong *= report_chance(called[side], means[side], snap, WRONG_SCALE * max(means[side] / 4, 1.0))
-    total = right + wrong + 1e-300
-    return -math.log(total), wrong / total
+    return right, wrong
 
 
 def judge_calls(calls: Calls, errors: CallErrors, means: Floats) -> Floats:

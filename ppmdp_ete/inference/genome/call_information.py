@@ -4,12 +4,13 @@ import math
 from typing import NamedTuple
 
 from ppmdp_ete._support.arrays import Floats, Ints
-from ppmdp_ete._support.jit import allocation_free, compiled_part
+from ppmdp_ete._support.jit import allocation_free
 from ppmdp_ete.inference.genome.call_errors import CallErrors, as_called, error_scale
 from ppmdp_ete.inference.genome.calls import SORTED, SUMMED, Calls
 from ppmdp_ete.inference.genome.profiles import CLONE, gained
 from ppmdp_ete.inference.genome.table import Table
 from ppmdp_ete.inference.information import Information, add_observation
+from ppmdp_ete.search.kernel import inlined
 
 
 class CallFit(NamedTuple):
@@ -54,7 +55,7 @@ def add_calls(table: Table, fit: CallFit, ahead: Floats, is_ahead: bool, informa
     return added
 
 
-@compiled_part
+@inlined
 def _differentiate(
     fit: CallFit, locus: int, sample: int, side: int, ahead: Floats, is_ahead: bool
 ) -> tuple[float, float]:
@@ -74,12 +75,12 @@ def _differentiate(
     return right * (pull + weight * (there - here)), right * weight
 
 
-@compiled_part
+@inlined
 def _logistic(x: float) -> float:
     return 1 / (1 + math.exp(min(-x, 50.0)))
 
 
-@compiled_part
+@inlined
 def _fill_slopes(
     fit: CallFit, zones: Ints, count: int, locus: int, sample: int, side: int, information: Information
 ) -> None:

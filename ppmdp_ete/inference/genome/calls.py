@@ -99,7 +99,9 @@ def _repeat_errors(copies: Floats) -> Floats:
     """
     _, pattern, counts = np.unique(copies.reshape(len(copies), -1), axis=0, return_inverse=True, return_counts=True)
     is_fractional = (copies != copies.round()).any(axis=(1, 2))
-    return np.asarray(np.minimum(SETTINGS.call_error / 2 * (np.sqrt(counts) - 1), MOST_REPEAT_ERROR)[pattern.ravel()] * is_fractional)
+    return np.asarray(
+        np.minimum(SETTINGS.call_error / 2 * (np.sqrt(counts) - 1), MOST_REPEAT_ERROR)[pattern.ravel()] * is_fractional
+    )
 
 
 def _two_state_snap(copies: Floats) -> float:

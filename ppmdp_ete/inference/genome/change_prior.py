@@ -13,6 +13,7 @@ from scipy.special import betaln, zeta
 from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete._support.jit import allocation_free, compiled_part
 from ppmdp_ete.inference.settings import SETTINGS
+from ppmdp_ete.search.kernel import inlined
 
 # The chance of a change falls with the cube of its size. This makes those of all sizes and both signs sum to 1.
 ONE_COPY = float(1 / (2 * zeta(3)))
@@ -37,7 +38,7 @@ class Events(NamedTuple):
     draws: Floats
 
 
-@compiled_part
+@inlined
 def _size_chance(change: int, is_doubled: bool) -> float:
     chance = ONE_COPY / abs(change) ** 3
     if is_doubled:
@@ -45,7 +46,7 @@ def _size_chance(change: int, is_doubled: bool) -> float:
     return chance
 
 
-@compiled_part
+@inlined
 def fresh_chance(first: int, second: int, rate: float, is_doubled: bool) -> float:
     """That of these changes to the two alleles: each changes at `rate`, or one replaces the other."""
     chance, loh = 1.0, LOH_ODDS * rate
@@ -107,7 +108,9 @@ def rate_priors(events: Events, parents: Ints, doubled: Flags, sizes: Floats) ->
     """
     snvs, draws = sizes + 1, events.draws[1:].mean() + 1 / SETTINGS.change_rate
     clock = (events.struck.sum() + 1) / draws / snvs[1:].sum()
-    means = np.where((parents == 0) | doubled, SETTINGS.trunk_change_rate, np.minimum(clock * snvs, SETTINGS.trunk_change_rate))
+    means = np.where(
+        (parents == 0) | doubled, SETTINGS.trunk_change_rate, np.minimum(clock * snvs, SETTINGS.trunk_change_rate)
+    )
     shapes = np.where(doubled & (parents > 0), SETTINGS.doubling_changes, 1.0)
     return np.array([shapes, shapes * (1 / means - 1)])
 

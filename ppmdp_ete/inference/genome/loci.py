@@ -57,7 +57,8 @@ def find_loci(observations: Observations, copies: Floats) -> Loci:
     call_lengths = np.bincount(calls.ravel(), np.repeat(lengths, calls.shape[1]))[calls]
     of_segment = np.empty(len(order), np.int64)
     of_segment[order] = np.searchsorted(firsts, np.arange(len(order)), "right") - 1
-    is_placed = np.array([regions[first] is not None for first in firsts])
+    # A region without neighbours may span only its SNVs, so its length is unknown.
+    is_placed = follows | np.roll(follows, -1)
     return Loci(
         of_segment,
         order[sources],

@@ -15,6 +15,7 @@ from ppmdp_ete.inference.genome.call_errors import WRONG_SCALE, CallErrors, as_c
 from ppmdp_ete.inference.genome.calls import SUMMED, Calls
 from ppmdp_ete.inference.genome.change_prior import fresh_chance
 from ppmdp_ete.inference.genome.profiles import MAX_ZONES, Lineage
+from ppmdp_ete.search.kernel import inlined
 
 # The changes to the two alleles that one edit makes.
 STEPS = np.array(
@@ -87,7 +88,7 @@ def tabulate_costs(lineage: Lineage, rates: Floats, costs: Floats) -> None:
                 costs[node, first + REACH, second + REACH] = -math.log(chance)
 
 
-@compiled_part
+@inlined
 def edge_cost(costs: Floats, node: int, first: int, second: int) -> float:
     near_first, near_second = min(max(first, -REACH), REACH), min(max(second, -REACH), REACH)
     cost = costs[node, near_first + REACH, near_second + REACH]
@@ -117,12 +118,12 @@ def set_calls(calls: Calls, errors: CallErrors, locus: int, terms: Floats) -> No
         terms[sample, WRONG_COST] = math.log(odds)
 
 
-@compiled_part
+@inlined
 def _softplus(x: float) -> float:
     return max(x, 0.0) + math.log(2) * max(1 - abs(x) / 2.8, 0.0) ** 2
 
 
-@compiled_part
+@inlined
 def guess_call(terms: Floats, sample: int, alleles: int, first: float, second: float) -> float:
     """About minus the log-probability of a call, up to a constant. The means are in the caller's units."""
     means, right, wrong = as_called(alleles, first, second), 0.0, terms[sample, WRONG_COST]
@@ -134,7 +135,7 @@ def guess_call(terms: Floats, sample: int, alleles: int, first: float, second: f
     return float(min(right, wrong) * terms[sample, WEIGHT])
 
 
-@compiled_part
+@inlined
 def _add(edits: Ints, size: int, node: int, first: int, second: int, other: int, third: int, fourth: int) -> int:
     edits[size, 0], edits[size, 1], edits[size, 2] = node, first, second
     edits[size, 3], edits[size, 4], edits[size, 5] = other, third, fourth
@@ -201,7 +202,7 @@ def guess_without_reads(
         moves.guesses[edit, WITHOUT_READS] = moves.guesses[edit, WITH_READS] = cost
 
 
-@compiled_part
+@inlined
 def _misfit(moves: Moves, snv: int, edit: int, carried: int) -> float:
     """That of an SNV that keeps its clone, if the edit changes none of its copies (0), or those of an allele (1, 2)."""
     node, first, second, other, third, fourth = moves.edits[edit]

@@ -12,6 +12,7 @@ from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete._support.jit import allocation_free, compiled_part
 from ppmdp_ete.inference.trees.projection import top_down
 from ppmdp_ete.model.copy_states import changes_between, copy_states
+from ppmdp_ete.search.kernel import inlined
 
 MAX_ZONES = 16
 """A limit on the edges of one locus that change it, counting the root."""
@@ -83,13 +84,13 @@ def find_zones(changes: Ints, lineage: Lineage, zones: Zones) -> int:
     return count
 
 
-@compiled_part
+@inlined
 def gained(table: Ints, zone: int, allele: int) -> int:
     """The copies that a zone has over the one above it."""
     return int(table[zone, FIRST + allele] - table[table[zone, ABOVE], FIRST + allele])
 
 
-@compiled_part
+@inlined
 def mean_copies(table: Ints, count: int, prevalence: Floats, sample: int) -> tuple[float, float]:
     """Of each allele: the normal copies, plus each zone's gain times its share of the cells in row 0."""
     first = second = 0.0

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ppmdp_ete._support.arrays import Floats
-from ppmdp_ete._support.jit import allocation_free, compiled_part
+from ppmdp_ete._support.jit import allocation_free
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.model.read_model import ReadModel
+from ppmdp_ete.search.kernel import inlined
 
 # At this the beta-binomial is the binomial at any real depth, and below it the formula loses its digits.
 LEAST_CORRELATION, MOST_CORRELATION = 1e-8, 0.9
@@ -42,7 +43,7 @@ class Noise(NamedTuple):
         return ReadModel(float(self.overdispersion.mean() + 3 / 16 * self.bias**2), float(self.error_rate.mean()))
 
 
-@compiled_part
+@inlined
 def read_chance(vaf: float, error: float, dispersion: float, spread: float, scatter: float) -> tuple[float, float]:
     """The mean chance `p` of a variant read, and the correlation between reads, which is its variance over `p (1 - p)`.
 
@@ -53,7 +54,7 @@ def read_chance(vaf: float, error: float, dispersion: float, spread: float, scat
     return chance, min(max(variance / (chance * (1 - chance)), LEAST_CORRELATION), MOST_CORRELATION)
 
 
-@compiled_part
+@inlined
 def log_beta_binomial(alt: float, ref: float, chance: float, correlation: float) -> float:
     """`log B(alt + a, ref + b) - log B(a, b)`: the log-probability without the binomial coefficient."""
     precision = 1 / correlation - 1
@@ -61,7 +62,7 @@ def log_beta_binomial(alt: float, ref: float, chance: float, correlation: float)
     return float(_log_rising(a, alt) + _log_rising(b, ref) - _log_rising(precision, alt + ref))
 
 
-@compiled_part
+@inlined
 def _log_rising(x: float, count: float) -> float:
     """`log Gamma(x + count) - log Gamma(x)` by Stirling's series, which is good to 1e-4 from 3 on."""
     if count == 0:

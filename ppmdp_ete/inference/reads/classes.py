@@ -54,7 +54,7 @@ class Classes:
         self._alt, self._ref, self._detection, self._germline = alt, ref, detection, germline_vafs
         samples = alt.shape[1]
         broad = Noise(np.zeros(samples), np.full(samples, GRID[0] / 10), 0.0, 0.0)
-        misses, weights = detection.misses(broad), grid_weights(detection, clonal_vafs)
+        misses, weights = detection.misses(broad, with_bias=False), grid_weights(detection, clonal_vafs)
         logs, missed = np.full((3, *alt.shape), -np.inf), np.zeros((3, *alt.shape))
         for point, vaf in enumerate(GRID):
             cells = self.cells(vaf, broad, misses, DISTURBED)

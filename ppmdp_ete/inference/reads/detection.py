@@ -10,6 +10,7 @@ from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete._support.jit import allocation_free, compiled_part
 from ppmdp_ete.inference.reads.cells import Noise, log_beta_binomial, read_chance
 from ppmdp_ete.inference.settings import SETTINGS
+from ppmdp_ete.search.kernel import inlined
 
 # The chance of a miss is tabulated for so many depths, and by the root of the expected reads over those needed.
 BANDS, POINTS, POINTS_A_UNIT = 8, 82, 16
@@ -63,7 +64,7 @@ class Misses(NamedTuple):
         return np.asarray(low + (high - low) * (place - point))
 
 
-@compiled_part
+@inlined
 def miss_chance(table: Floats, place: float) -> tuple[float, float]:
     """The chance of a miss at this place in one row of the table, and its slope there."""
     place = min(place, POINTS - 2.0)
@@ -101,10 +102,10 @@ class Detection:
         needed = np.maximum(self.caller.middle(depth), 0.5) + 2 * self.caller.width
         return np.asarray(POINTS_A_UNIT * np.sqrt(depth / needed))
 
-    def misses(self, noise: Noise) -> Misses:
+    def misses(self, noise: Noise, *, with_bias: bool = True) -> Misses:
         """The bias of a site counts here as scatter in each sample alone."""
         table = np.ones((2, self.depth.shape[1], BANDS + 1, POINTS))
-        for level, scatter in enumerate(noise.levels.sum(axis=1)):
+        for level, scatter in enumerate(noise.levels @ [1, with_bias]):
             _tabulate(self._depths, self._vafs, self._curves, noise, scatter, table[level])
         return Misses(table, self._band, self._stretch)
 

@@ -15,6 +15,7 @@ from ppmdp_ete.inference.genome.profiles import CLONE, FIRST, SECOND, gained
 from ppmdp_ete.inference.genome.table import Table
 from ppmdp_ete.inference.reads.cells import DISTURBED, PLAIN, Noise, log_beta_binomial, read_chance
 from ppmdp_ete.inference.reads.detection import Misses, miss_chance
+from ppmdp_ete.search.kernel import inlined
 
 # A term is worked out if the screen puts it this near the best, or within this share of the best's own misfit.
 SCREEN_MARGIN, SCREEN_SLACK = 9.0, 0.2
@@ -161,7 +162,7 @@ def _lay_out_angles(cells: Floats, sample: int, count: int, offset: float, noise
         disturbed[row] = plain[row] + scatter * mixed
 
 
-@compiled_part
+@inlined
 def _screen(angles: Floats, level: int, start: int, end: int, work: Work) -> None:
     """The weighted squares of the angles between the rows and the reads, and their derivatives in the site's bias."""
     misfits, pulls = work.sums[level, MISFIT, start:end], work.sums[level, PULL, start:end]
@@ -211,7 +212,7 @@ def _propose_all(table: Table, locus: int, reads: Reads, snv: int, mixture: Mixt
     return size
 
 
-@compiled_part
+@inlined
 def shifted(vaf: float, factor: float) -> float:
     """With its odds multiplied."""
     return vaf * factor / (1 - vaf + vaf * factor)
@@ -237,7 +238,7 @@ def _log_reads(reads: Reads, snv: int, term: int, mixture: Mixture, work: Work) 
     return best - math.log1p(variance * work.values[term, INFORMATION]) / 2
 
 
-@compiled_part
+@inlined
 def _log_biased(
     reads: Reads, snv: int, row: int, level: int, bias: float, mixture: Mixture, cells: Floats
 ) -> tuple[float, float, float]:
@@ -260,14 +261,12 @@ def _log_biased(
     return total + (math.log(missed + 1e-300) if missed < 1 else 0.0), pull, information
 
 
-@compiled_part
+@inlined
 def missed_everywhere(misses: Misses, snv: int, row: int, level: int, cells: Floats) -> float:
     missed = 1.0
     for sample in range(cells.shape[1]):
         place = math.sqrt(cells[VAF, sample, row]) * misses.stretch[snv, sample]
         missed *= miss_chance(misses.table[level, sample, misses.band[snv, sample]], place)[0]
-        if missed < 1e-3:
-            break
     return missed
 
 

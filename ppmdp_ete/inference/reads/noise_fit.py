@@ -1,7 +1,7 @@
 """The prior on the noise of the reads, and the steps that fit it. Each sample's values are drawn to those of all."""
 
 import numpy as np
-from scipy.special import gammaincc, gammaln, xlogy
+from scipy.special import gammaln, log_ndtr, xlogy
 
 from ppmdp_ete._support.arrays import Floats
 from ppmdp_ete.inference.reads.cells import Noise
@@ -55,10 +55,15 @@ def fit_error_rates(alt: Floats, depth: Floats, shares: Floats, noise: Noise) ->
     """
     inflation = 1 + depth * noise.error_rate * noise.error_spread**2
     few, reads = shares.T @ (alt / inflation), shares.T @ (depth / inflation) + 1e-9
-    expected = ERROR_RATES[:, None, None] * reads
+    # Far above any error rate, a count says nothing of it.
+    clones, samples = np.nonzero(few < 3 * ERROR_RATES[-1] * reads + 10)
+    few, reads = few[clones, samples], reads[clones, samples]
+    expected = ERROR_RATES[:, None] * reads
     absent = xlogy(few, expected) - expected - gammaln(few + 1)
-    present = np.log(gammaincc(few + 0.5, expected) + 1e-300) - np.log(2 * np.sqrt((few + 1 / np.pi) * (reads + 1)))
-    merits, logs = np.logaddexp(absent, present).sum(axis=1), np.log(ERROR_RATES)
+    present = log_ndtr(2 * (np.sqrt(few + 0.25) - np.sqrt(expected))) - np.log(
+        2 * np.sqrt((few + 1 / np.pi) * (reads + 1))
+    )
+    merits, logs = np.logaddexp(absent, present) @ np.eye(alt.shape[1])[samples], np.log(ERROR_RATES)
     # A sample's log rate has a Laplace prior around the common one, whose own prior is exponential.
     joint = merits - 2 * np.abs(logs[:, None] - logs)[:, :, None]
     common = np.logaddexp.reduce(joint, axis=1).sum(axis=1) + logs - ERROR_RATES / SETTINGS.error_rate
