@@ -8,7 +8,7 @@ command line starts at once. Most programs call `read`, then `solve`, and then a
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 _PACKAGES = ("figures", "paper", "reading", "simulation", "testing", "trees")
 _HOMES = {

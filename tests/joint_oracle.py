@@ -16,7 +16,7 @@ from ppmdp_ete.inference.genome.calls import MOST_REPEAT_ERROR
 from ppmdp_ete.inference.genome.change_prior import BEFORE_DOUBLING
 from ppmdp_ete.inference.genome.hidden import LEAST_CCF, ON_BRANCH, ON_TRUNK
 from ppmdp_ete.inference.reads.cells import LEAST_CORRELATION
-from ppmdp_ete.inference.reads.classes import GRID, OUTLIER_ABSENCE
+from ppmdp_ete.inference.reads.classes import ARTEFACT_SIZES, GRID, OUTLIER_ABSENCE, TAIL_STARTS
 from ppmdp_ete.inference.settings import SETTINGS
 
 CHANGES = ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1))
@@ -238,11 +238,10 @@ class Reports(NamedTuple):
                 total += share and chance * share * self.in_clone(vafs, priors, is_disturbed)
         return total
 
-    def in_classes(self, tail, alleles, artefacts):
-        """By SNV and class: each sample's tail, its artefacts, those of all, germline, outliers, and their cluster.
+    def in_classes(self, purity, alleles, artefacts):
+        """By SNV and class: each sample's faint and strong artefacts, the tails, and the last four of the manual.
 
-        `tail` is the range of the tail's VAFs in each sample, `alleles` are by sample and allele the called copies of
-        a mean cell, and `artefacts` the levels of the cluster.
+        `alleles` are by sample and allele the called copies of a mean cell, and `artefacts` the levels of the cluster.
         """
         samples, grid, scatter = len(self.depth), GRID[:, None], SETTINGS.disturbed_scatter
         ones, size, mean = np.ones(samples), SETTINGS.class_precision, SETTINGS.artefact_vaf
@@ -255,27 +254,33 @@ class Reports(NamedTuple):
         def mixed(weights):
             return (on_grid * (weights / weights.sum(axis=0))[:, None]).sum(axis=0)
 
-        # The grid is even in the log odds, so a point has the width v (1 - v), or about v in the tail.
-        in_tail = mixed(((tail[0] <= grid) & (grid <= tail[1])) / grid)
-        artefact = mixed(stats.beta.pdf(grid, size * mean, size * (1 - mean)) * grid * (1 - grid))
+        def in_one(cells):
+            return [np.where(own, cells, absent) for own in np.eye(samples, dtype=bool)]
+
+        def in_tail(start):
+            """Each point stands for the cell fractions around it, and the samples compete for the variant."""
+            ends = [shifted(grid, side * scatter) * alleles.sum(axis=1) / purity for side in (-1, 1)]
+            weights = np.subtract(*(1 / np.clip(end, start, SETTINGS.tail_ccf) for end in ends))
+            chances = weights.sum(axis=0) @ np.prod(in_one(mixed(weights)), axis=2) / weights.sum()
+            return [chances[:, None]]
+
+        # The grid is even in the log odds, so a point has the width v (1 - v).
+        faint, artefact, strong = (
+            mixed(stats.beta.pdf(grid, size * mean, size / factor - size * mean) * grid * (1 - grid))
+            for factor in ARTEFACT_SIZES
+        )
         anywhere = mixed(stats.arcsine.pdf(grid) * grid * (1 - grid))
         copies = alleles.sum(axis=1)
         germline = [bare._cells(ones / 2, scatter), *self._cells([ones / 2, *(alleles.T / copies)])]
         classes = [
-            *([np.where(own, cells, absent)] for cells in (in_tail, artefact) for own in np.eye(samples, dtype=bool)),
+            *([cells] for cells in (*in_one(faint), *in_one(strong))),
+            *map(in_tail, TAIL_STARTS),
             [artefact],
             germline,
             [OUTLIER_ABSENCE * absent + (1 - OUTLIER_ABSENCE) * anywhere],
             [self._cells(np.minimum(artefacts / copies, 1), self.noise.bias)],
         ]
         return np.array([np.mean([self._given_a_call(one.prod(axis=1)) for one in kind], axis=0) for kind in classes]).T
-
-
-def tail_range(caller, depths, clonal_vafs):
-    """From a third of the VAF that is called, or lower if that leaves too little, up to the share `tail_ccf`."""
-    highest = np.maximum(SETTINGS.tail_ccf * clonal_vafs, GRID[0])
-    needed = np.maximum(np.maximum(caller.reads, caller.vaf * depths) - 0.5, 1)
-    return np.minimum(needed / depths / 3, highest / 2), highest
 
 
 def called_means(segment, purity):

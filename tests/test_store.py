@@ -35,7 +35,7 @@ def test_a_loaded_result_saves_to_the_same_bytes(name, tmp_path):
 
 def test_the_summary_records_the_parameters(folder):
     summary = json.loads((folder / "summary.json").read_text())
-    assert (summary["format_version"], summary["samples"], summary["parameters"]["seed"]) == (2, ["s0"], 5)
+    assert (summary["format_version"], summary["samples"], summary["parameters"]["seed"]) == (3, ["s0"], 5)
     assert (summary["characters_total"], summary["characters_in_tree"], summary["count_is_exact"]) == (3, 3, True)
 
 
@@ -91,7 +91,7 @@ def rewrite_fields(folder, change):
         (lambda folder: (folder / "result.zip").write_bytes((folder / "result.zip").read_bytes()[:-90]), "damaged"),
         (lambda folder: rewrite_fields(folder, lambda text: text.replace('"space"', '"other"')), "damaged"),
         (lambda folder: rewrite_fields(folder, lambda text: text.replace("<f8", "|O")), "damaged"),
-        (lambda folder: rewrite_fields(folder, lambda text: text.replace('_version":2', '_version":3')), "version 3"),
+        (lambda folder: rewrite_fields(folder, lambda text: text.replace('_version":3', '_version":4')), "version 4"),
         (lambda folder: (folder / "summary.json").write_text('{"format_version": 9}'), "version 9"),
     ],
 )

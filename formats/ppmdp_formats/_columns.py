@@ -35,7 +35,7 @@ COPY_NUMBER = ColumnHint(
     "a copy number",
     r"[tl]?cn[ab]?\d?|^cnt$|cnv|copy ?(number|states?)|n ?(maj(or)?|min(or)?) ?\d?|(major|minor)(?! allele| af)",
     ("major", "minor", "total"),
-    "The copy number was assumed to be normal. Give --copy-number, or --columns major=NAME,minor=NAME",
+    "The copy number was taken to be unknown. Give --copy-number, or --columns major=NAME,minor=NAME",
 )
 GERMLINE = ColumnHint(
     "the germline status of variants",

@@ -201,8 +201,8 @@ class Data:
 
     @cached_property
     def classes(self) -> Classes:
-        copies = np.median(self.called_copies, axis=0) if len(self) else 2
         # Only normal cells in some sample tell a germline variant from an SNV of the founding clone.
         has_normal = self.purity.min() <= 1 - 3 * SETTINGS.call_error
         germline = self.called_alleles / self.called_copies[..., None] if has_normal else None
-        return Classes(self.alt, self.ref, self.detection, self.source.rough_purity[self.columns] / copies, germline)
+        clonal_vafs = self.source.rough_purity[self.columns] / self.called_copies
+        return Classes(self.alt, self.ref, self.detection, clonal_vafs, germline)

@@ -41,6 +41,7 @@ class Settings:
         founder_cost: The prior cost of each founding clone after the first.
         least_events: The copy-number events that make a clone without any SNV.
         class_prior: The prior number of SNVs in each class that is no clone.
+        damage_prior: That of the artefacts of single samples. It is lower, as a private clone looks much the same.
         artefact_vaf: The mean VAF of artefacts.
         class_precision: How tightly the VAFs of artefacts gather, as a beta's precision.
         artefact_cost: The prior cost of a cluster of artefacts, with VAFs of its own in each sample.
@@ -82,6 +83,7 @@ class Settings:
     founder_cost: float = 10.0
     least_events: int = 2
     class_prior: float = 0.1
+    damage_prior: float = 0.002
     artefact_vaf: float = 0.05
     class_precision: float = 50.0
     artefact_cost: float = 10.0

@@ -17,6 +17,9 @@ from ppmdp_ete.inference.reads.classes import class_priors
 from ppmdp_ete.inference.reads.noise_fit import usual_noise
 from ppmdp_ete.inference.settings import SETTINGS
 
+# Each class that is no clone starts with this share of the SNVs, which the classes of single samples divide.
+FIRST_SHARE = 0.003
+
 
 @dataclass(frozen=True, eq=False)
 class Tumour:
@@ -54,13 +57,15 @@ class Tumour:
     def unaltered(cls, data: Data, parents: Ints, prevalence: Floats, sizes: Floats) -> Tumour:
         """With no copy-number change yet, and the usual noise. The paper's binomial has none but that of sampling."""
         is_noisy = data.options.overdispersion != 0
+        class_sizes = np.full(len(class_priors(data.samples)), FIRST_SHARE * len(data))
+        class_sizes[: 2 * data.samples] /= data.samples
         return cls(
             Lineage.of(parents),
             prevalence,
             _no_changes(data, len(parents)),
             np.where(parents == 0, SETTINGS.trunk_change_rate, SETTINGS.change_rate),
             sizes,
-            class_priors(data.samples) * len(data) / 20,
+            class_sizes,
             usual_noise(data.options, data.samples),
             CallErrors.usual(data.samples),
             SETTINGS.disturbed_share * is_noisy,

@@ -15,7 +15,7 @@ class SnvEstimates:
     """The SNVs that a clustering method is given. Every array has the shape `(SNVs, samples)`.
 
     Attributes:
-        names: The names of the SNVs. For a tumour with over 5,000, they are a random sample.
+        names: The names of the SNVs. For a tumour with over 3,000, they are a random sample.
         samples: The names of the samples.
         ref: The numbers of reference reads.
         alt: The numbers of variant reads.

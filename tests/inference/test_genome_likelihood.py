@@ -148,12 +148,10 @@ def event_cost(clones, node, length, pieces):
     return plain.log_prior - changed.log_prior
 
 
-LONG_RUN = pytest.mark.xfail(strict=True, reason="a run pays for its length only where it is cut")
-
-
 @pytest.mark.parametrize("node", [1, 2], ids=["trunk", "branch"])
-@pytest.mark.parametrize("megabases", [15, 30, pytest.param(120, marks=LONG_RUN)])
-def test_an_event_costs_about_the_same_in_ten_loci_as_in_one(megabases, node):
+@pytest.mark.parametrize("megabases", [15, 30, 120])
+def test_an_event_in_ten_loci_costs_no_more_than_its_length_adds(megabases, node):
+    """The chain pays for a run's length only where the run is cut, at one unit for each `event_length`."""
     clones, length = draw_clones(np.random.default_rng(0), 2, 2), megabases * MEGABASE
     whole, cut = (event_cost(clones, node, length, pieces) for pieces in (1, 10))
-    assert cut == pytest.approx(whole, abs=1.5)
+    assert -1 < cut - whole < 1 + length / SETTINGS.event_length

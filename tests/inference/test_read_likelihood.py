@@ -23,7 +23,8 @@ CALLERS = {
     "one by one, gradual": (2, 0.01, 1.2, True),
     "no threshold": (NO_THRESHOLD, 0.0, 0.1, False),
 }
-CLASSES = ["tail 1", "tail 2", "artefact in 1", "artefact in 2", "artefact in all", "germline", "outlier", "cluster"]
+PRIVATE = ["faint in 1", "faint in 2", "strong in 1", "strong in 2", "long tail", "tail", "short tail"]
+CLASSES = [*PRIVATE, "artefact in all", "germline", "outlier", "cluster"]
 FAINT, SEEDS = 3, range(3)
 
 
@@ -80,7 +81,7 @@ def totals(kind, seed):
             fast = np.exp(log_likelihoods(fit) - fit.tumour.log_weights[0][clone])
             found[f"{name}, {level}"] = reports.in_profiles(clones, chances, clone, disturbed).sum(), fast.sum()
     fit, alleles = fitted(called, amplified, 0, 0.1), cell_alleles(segment, purity)
-    slow = reports.in_classes(oracle.tail_range(caller, depth, purity / alleles.sum(axis=1)), alleles, artefacts)
+    slow = reports.in_classes(purity, alleles, artefacts)
     fast = np.exp(fit.class_likelihoods + fit.data.log_constants[:, None])
     found |= zip(CLASSES, zip(slow.sum(axis=0), fast.sum(axis=0), strict=True), strict=True)
     slow, fast = ({name: sums[side] for name, sums in found.items()} for side in (0, 1))
@@ -118,7 +119,7 @@ def test_those_of_a_disturbed_snv_sum_to_one(kind):
 @pytest.mark.parametrize("kind", CALLERS)
 def test_those_of_the_tail_and_of_artefacts_sum_to_one(kind):
     """These have no bias to approximate, so only the table errs."""
-    assert_sums_to_one(kind, CLASSES[:5], 0.04)
+    assert_sums_to_one(kind, CLASSES[:-3], 0.04)
 
 
 def compared(seed, depth, kind):
@@ -142,7 +143,7 @@ def compared(seed, depth, kind):
             rows.append((np.where(is_found | (not caller.censors), alt, -1), depths))
     (alt, depths), locus_of = np.swapaxes(rows, 0, 1), np.repeat(np.arange(4), each)
     data = data_of(observed(alt, depths, segments, locus_of, purity), caller)
-    sizes = {"sizes": rng.uniform(5, 30, nodes), "class_sizes": rng.uniform(0, 1, 2 * samples + 4)}
+    sizes = {"sizes": rng.uniform(5, 30, nodes), "class_sizes": rng.uniform(0, 1, 2 * samples + 7)}
     tumour = tumour_of(
         data, clones, profiles, noise=noise, disturbed=0.1, artefacts=rng.uniform(0.05, 0.2, samples), **sizes
     )
@@ -152,7 +153,6 @@ def compared(seed, depth, kind):
     guessed = np.outer(depths.sum(axis=1, where=is_counted) / (is_counted @ usual), usual).round()
     depths, errors = np.where(is_counted, depths, guessed).astype(int), tumour.call_errors
     alleles = np.array([cell_alleles(segment, purity) for segment in segments])[locus_of]
-    tail = oracle.tail_range(caller, depths.mean(axis=0), purity / np.median(alleles.sum(axis=2), axis=0))
 
     def log_calls(changes):
         rest = "unphased", LEAST_SNAP, errors.scale, errors.wrong[0]
@@ -163,7 +163,7 @@ def compared(seed, depth, kind):
     for snv, locus in enumerate(locus_of):
         reports = oracle.Reports(alt[[snv]], depths[snv], noise, caller, bias_as_scatter=caller.censors)
         in_clones = [reports.in_profiles(clones, chances[locus], k, tumour.disturbed) for k in range(1, nodes)]
-        slow += [*of_clones[1:] @ in_clones + reports.in_classes(tail, alleles[snv], tumour.artefacts) @ of_classes]
+        slow += [*of_clones[1:] @ in_clones + reports.in_classes(purity, alleles[snv], tumour.artefacts) @ of_classes]
     return np.log(slow), log_likelihoods(Fit(data, tumour))
 
 

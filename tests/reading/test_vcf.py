@@ -130,7 +130,7 @@ def test_a_file_for_each_sample(vcf, tmp_path):
     observations = read(f"R1={first}", tmp_path / "R2.vcf.gz")
     assert (observations.samples, observations.characters) == (("R1", "R2"), ("chr1:100:C>T", "chr2:5:C>T"))
     assert counts(observations) == ([[1, 5], [3, 0]], [[2, 6], [4, 0]])
-    assert any("unknown, not zero" in note for note in observations.account.assumptions)
+    assert any("kept as missing, not as zero" in note for note in observations.account.assumptions)
 
 
 def test_repeated_records(vcf):

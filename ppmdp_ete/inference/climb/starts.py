@@ -58,7 +58,7 @@ def list_starts(data: Data) -> list[Start]:
 
 
 def _has_early_branch_snvs(data: Data) -> bool:
-    """Whether many SNVs are on several copies in one sample and on under one in another, as a truncal doubling forbids."""
+    """Whether many SNVs are on several copies in one sample and absent from another, as a truncal doubling forbids."""
     copies = (data.alt / np.maximum(data.depth, 1) * data.called_copies / np.maximum(data.purity, 1e-6))[
         :, data.purity > 0
     ]

@@ -3,6 +3,7 @@
 Each class has a distribution of VAFs, and its likelihood is conditional on a call under that same distribution.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,12 @@ from ppmdp_ete.inference.settings import SETTINGS
 TAIL, ARTEFACT, GERMLINE, OUTLIER = range(4)
 """The first three are the places in `model.reconstruction.CLASSES`."""
 # The distributions are mixtures over these VAFs, which lie two standard deviations of a disturbed SNV apart.
-GRID = 1 / (1 + np.exp(-np.arange(-7, 3.1, 2 * SETTINGS.disturbed_scatter)))
+_LOG_ODDS = np.arange(-7 - SETTINGS.disturbed_scatter, 3.4, SETTINGS.disturbed_scatter)
+GRID, EDGES = 1 / (1 + np.exp(-_LOG_ODDS[1:-1:2])), 1 / (1 + np.exp(-_LOG_ODDS[::2]))
+# The cancer cell fractions at which a tail may start. That depends on the tumour's growth and on the caller.
+TAIL_STARTS = (0.01, 0.04, 0.1)
+# The mean VAFs of faint, usual and strong artefacts, over `artefact_vaf`.
+ARTEFACT_SIZES = (0.6, 1.0, 1.4)
 # The chance that an outlier is absent from a sample.
 OUTLIER_ABSENCE = 1 / 3
 
@@ -28,13 +34,14 @@ class Cells(NamedTuple):
 
 
 def kinds_of_classes(samples: int) -> Ints:
-    """Each sample's tail, its own artefacts, those of all samples, germline, outliers, and a cluster of artefacts."""
-    return np.array([*[TAIL] * samples, *[ARTEFACT] * samples, ARTEFACT, GERMLINE, OUTLIER, ARTEFACT])
+    """Each sample's faint and strong artefacts, the tails, artefacts of all, germline, outliers, and the cluster."""
+    return np.array([*[ARTEFACT] * 2 * samples, *[TAIL] * len(TAIL_STARTS), ARTEFACT, GERMLINE, OUTLIER, ARTEFACT])
 
 
 def class_priors(samples: int) -> Floats:
     """The prior number of SNVs in each class."""
-    return SETTINGS.class_prior * np.append(np.full(2 * samples, 1 / samples), np.ones(4))
+    shared = np.append(np.full(len(TAIL_STARTS), 1 / len(TAIL_STARTS)), np.ones(4))
+    return np.append(np.full(2 * samples, SETTINGS.damage_prior / 2 / samples), SETTINGS.class_prior * shared)
 
 
 class Classes:
@@ -44,7 +51,7 @@ class Classes:
         alt: Variant reads, by SNV and sample.
         ref: Reference reads.
         detection: That of these SNVs.
-        clonal_vafs: By sample, the usual VAF of a variant on one copy in every tumour cell.
+        clonal_vafs: By SNV and sample, the VAF of a variant on one copy in every tumour cell.
         germline_vafs: By SNV, sample and allele; None if no sample has normal cells to tell germline variants by.
     """
 
@@ -54,16 +61,22 @@ class Classes:
         self._alt, self._ref, self._detection, self._germline = alt, ref, detection, germline_vafs
         samples = alt.shape[1]
         broad = Noise(np.zeros(samples), np.full(samples, GRID[0] / 10), 0.0, 0.0)
-        misses, weights = detection.misses(broad, with_bias=False), grid_weights(detection, clonal_vafs)
-        logs, missed = np.full((3, *alt.shape), -np.inf), np.zeros((3, *alt.shape))
+        misses = detection.misses(broad, with_bias=False)
+        # The likelihoods are summed as shares of about the highest.
+        top = self.cells((alt / np.maximum(alt + ref, 1)).clip(GRID[0], GRID[-1]), broad, misses, DISTURBED).log
+        sums = np.zeros((3, len(ARTEFACT_SIZES) + len(TAIL_STARTS) + 1, *alt.shape))
         for point, vaf in enumerate(GRID):
             cells = self.cells(vaf, broad, misses, DISTURBED)
-            for kind in np.flatnonzero(weights[:, point].any(axis=1)):
-                with np.errstate(divide="ignore"):
-                    logs[kind] = np.logaddexp(logs[kind], cells.log + np.log(weights[kind, point]))
-                missed[kind] += weights[kind, point] * cells.miss
-        self._tail, self._artefact, self._any = map(Cells, logs, missed)
-        self._in_all = log_conditional(self._artefact)
+            likelihood = np.exp(np.minimum(cells.log - top, 600))
+            for kind, weight in enumerate(_grid_weights(point, clonal_vafs)):
+                if np.any(weight):
+                    sums[0, kind] += weight * likelihood
+                    sums[1, kind] += weight * cells.miss
+                    sums[2, kind] += weight
+        mixtures = [Cells(np.log(one + 1e-300) + top, miss) for one, miss in zip(sums[0], sums[1], strict=True)]
+        faint, usual, strong, *self._tails, self._any = mixtures
+        self._damage, self._tail_sizes = (faint, strong), sums[2, len(ARTEFACT_SIZES) : -1].copy()
+        self._in_all = log_conditional(usual)
         self._halves = log_conditional(self.cells(0.5, broad, misses, DISTURBED))
 
     def log_likelihoods(self, noise: Noise, misses: Misses) -> Floats:
@@ -77,9 +90,12 @@ class Classes:
         if self._germline is not None:
             vafs = 0.5, self._germline[..., 0], self._germline[..., 1]
             germline += [log_conditional(self.cells(vaf, noise, misses, PLAIN)) for vaf in vafs]
-        private = [_in_one_sample(cells, absent) for cells in (self._tail, self._artefact)]
+        # By sample, the SNV is absent from all others.
+        others = Cells(absent.log.sum(axis=1)[:, None] - absent.log, absent.miss.prod(axis=1)[:, None] / absent.miss)
+        damage = [others.log + own.log - _log_called(others.miss * own.miss) for own in self._damage]
+        tails = [_in_any_one(own, size, others) for own, size in zip(self._tails, self._tail_sizes, strict=True)]
         as_germline = np.logaddexp.reduce(germline) - np.log(len(germline))
-        return np.column_stack([*private, self._in_all, as_germline, log_conditional(outlier)])
+        return np.column_stack([*damage, *tails, self._in_all, as_germline, log_conditional(outlier)])
 
     def cells(self, vafs: Floats | float, noise: Noise, misses: Misses, level: int, scatter: float = 0.0) -> Cells:
         """At these VAFs. `scatter` adds to the variance of their log odds in each sample."""
@@ -90,21 +106,17 @@ class Classes:
         return Cells(logs, miss)
 
 
-def grid_weights(detection: Detection, clonal_vafs: Floats) -> Floats:
-    """By class (tail, artefact, outlier), point of GRID and sample. The tail's density is 1 / f^2."""
-    vafs, depths = GRID[:, None], np.maximum(detection.depth.mean(axis=0) if len(detection.depth) else 1, 1)
-    highest = np.maximum(SETTINGS.tail_ccf * clonal_vafs, GRID[0])
-    # Fainter variants are next to never called, and would only dilute the class.
-    lowest = np.minimum(np.maximum(detection.caller.middle(depths), 1) / depths / 3, highest / 2)
-    shape, ones = SETTINGS.artefact_vaf * SETTINGS.class_precision, np.ones(len(clonal_vafs))
-    weights = np.array(
-        [
-            ((lowest <= vafs) & (vafs <= highest)) / vafs,
-            vafs**shape * (1 - vafs) ** (SETTINGS.class_precision - shape) * ones,
-            np.sqrt(vafs * (1 - vafs)) * ones,
-        ]
-    )
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+def _grid_weights(point: int, clonal_vafs: Floats) -> Iterator[Floats]:
+    """The weights of one point of GRID: in each size of artefact, in each tail, and in the outliers."""
+    for size in ARTEFACT_SIZES:
+        shape, precision = SETTINGS.artefact_vaf * SETTINGS.class_precision, SETTINGS.class_precision / size
+        weights = GRID**shape * (1 - GRID) ** (precision - shape)
+        yield weights[point] / weights.sum()
+    low, high = (EDGES[point + side] / np.maximum(clonal_vafs, 1e-9) for side in range(2))
+    for start in TAIL_STARTS:
+        yield np.maximum(1 / np.maximum(low, start) - 1 / np.minimum(high, SETTINGS.tail_ccf), 0)
+    weights = np.sqrt(GRID * (1 - GRID))
+    yield weights[point] / weights.sum()
 
 
 def _log_called(missed: Floats) -> Floats:
@@ -116,6 +128,8 @@ def log_conditional(cells: Cells) -> Floats:
     return np.asarray(cells.log.sum(axis=1) - _log_called(cells.miss.prod(axis=1)))
 
 
-def _in_one_sample(present: Cells, absent: Cells) -> Floats:
-    logs = absent.log.sum(axis=1, keepdims=True) - absent.log + present.log
-    return np.asarray(logs - _log_called(absent.miss.prod(axis=1, keepdims=True) / absent.miss * present.miss))
+def _in_any_one(own: Cells, sizes: Floats, others: Cells) -> Floats:
+    """For variants of one sample each, of which the samples have `sizes`. `own` holds sums over them, not means."""
+    logs = others.log + own.log
+    top, called = logs.max(axis=1, keepdims=True), (sizes - others.miss * own.miss).sum(axis=1)
+    return np.asarray(top[:, 0] + np.log(np.exp(logs - top).sum(axis=1) / np.where(called > 1e-12, called, 1)))
