@@ -22,7 +22,7 @@ class Edit(NamedTuple):
         removed: The clones to take out.
         prevalence: A row for each new clone. The first inherits the place and the changes of those removed.
         sizes: Their SNVs.
-        to_class: The class that is no clone and takes the SNVs of the last clone removed, if one does.
+        to_class: The class that is no clone and takes the SNVs of all removed clones but the first, if one does.
         from_classes: By class, the SNVs that it gives to the new clone, if any do.
         artefacts: The levels of the cluster of artefacts, if that is the class that takes them.
     """
@@ -62,7 +62,7 @@ def apply_edits(fit: Fit, edits: Sequence[Edit]) -> Edited:
             _hand_over(grown, parents, clone, new[0])
             stays[clone] = False
         if edit.to_class is not None:
-            class_sizes[edit.to_class] += fit.sizes[edit.removed[-1]]
+            class_sizes[edit.to_class] += fit.sizes[list(edit.removed[1:])].sum()
         artefacts = artefacts if edit.artefacts is None else edit.artefacts
         if edit.from_classes is not None:
             class_sizes = np.maximum(class_sizes - edit.from_classes, 0)

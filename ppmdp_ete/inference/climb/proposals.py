@@ -12,6 +12,7 @@ from ppmdp_ete.inference.fit import Fit
 from ppmdp_ete.inference.genome.call_errors import WRONG
 from ppmdp_ete.inference.information import CURVATURE
 from ppmdp_ete.inference.reads.artefacts import fit_artefact_levels, log_artefact_prior
+from ppmdp_ete.inference.reads.classes import TAIL, kinds_of_classes
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.inference.trees.marginal import log_marginals, log_tree_count
 from ppmdp_ete.inference.trees.moves import climb
@@ -25,7 +26,7 @@ MOST_CALLS = 500
 def propose_edits(fit: Fit) -> list[Edit]:
     """Those that are worth a trial, the most promising first. Clones that the user gave stay as they are."""
     free = np.setdiff1d(np.arange(1, fit.tumour.clones + 1), fit.data.given)
-    edits = [*_merges(fit, free), *_as_artefacts(fit, free)]
+    edits = [*_merges(fit, free), *_as_tail(fit, free), *_as_artefacts(fit, free)]
     if not fit.data.given.any():
         edits += [*_splits(fit), *_from_background(fit)]
     return sorted((edit for edit in edits if edit.hope > -SETTINGS.margin / 2), key=lambda edit: -edit.gain)
@@ -73,6 +74,22 @@ def _merges(fit: Fit, clones: Ints) -> Iterator[Edit]:
             yield Edit(
                 gains.max(), gains.max(), (other, clone), prevalence[[other]], sizes[[other]], int(gains.argmax())
             )
+
+
+def _as_tail(fit: Fit, clones: Ints) -> Iterator[Edit]:
+    """Private clones join a tail together. All samples share a tail, so it would not take one of them alone."""
+    tumour, data = fit.tumour, fit.data
+    clones = clones[~np.isin(clones, tumour.parents) & (tumour.parents[clones] > 0) & (fit.sizes[clones] >= 1)]
+    sizes, heir = fit.sizes[clones], tumour.founder
+    for tail in np.flatnonzero(kinds_of_classes(data.samples) == TAIL).tolist():
+        changes = fit.terms.classes[:, tail] - fit.found.log_likelihoods
+        gains = _clone_cost(fit) + changes.clip(-SETTINGS.margin) @ fit.found.shares[:, clones]
+        is_like = gains + sizes * np.log(sizes * data.samples / len(data)) > -SETTINGS.margin - sizes / 2
+        if is_like.sum() > 1:
+            size = sizes[is_like].sum()
+            gain = gains[is_like].sum() + size * np.log((size + tumour.class_sizes[tail]) / len(data))
+            removed = (heir, *clones[is_like].tolist())
+            yield Edit(gain, gain + size / 4, removed, tumour.prevalence[[heir]], fit.sizes[[heir]], tail)
 
 
 def _as_artefacts(fit: Fit, clones: Ints) -> Iterator[Edit]:

@@ -19,7 +19,7 @@ TAIL, ARTEFACT, GERMLINE, OUTLIER = range(4)
 _LOG_ODDS = np.arange(-7 - SETTINGS.disturbed_scatter, 3.4, SETTINGS.disturbed_scatter)
 GRID, EDGES = 1 / (1 + np.exp(-_LOG_ODDS[1:-1:2])), 1 / (1 + np.exp(-_LOG_ODDS[::2]))
 # The cancer cell fractions at which a tail may start. That depends on the tumour's growth and on the caller.
-TAIL_STARTS = (0.01, 0.04, 0.1)
+TAIL_STARTS = (0.02, 0.06, 0.18)
 # The mean VAFs of faint, usual and strong artefacts, over `artefact_vaf`.
 ARTEFACT_SIZES = (0.6, 1.0, 1.4)
 # The chance that an outlier is absent from a sample.
