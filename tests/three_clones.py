@@ -24,12 +24,14 @@ def called(name, states, kind):
 
 
 def genome(profiles, kind="mixture", depth=300, seed=0):
-    """Two SNVs of each clone in a segment. Each arises on one copy, but the founder's first is on all of an allele."""
+    """Two SNVs of each clone in a segment. The founder's first precedes all changes, and a child's its doubling."""
     rng, usage, rows = np.random.default_rng(seed), SHARES * PURITY, []
     for states in map(np.array, profiles):
         copies = states.sum(axis=1) @ usage + 2 * (1 - PURITY)
-        late = BELOW[0] * np.where((states == 2 * states[0]).all(axis=1), 2, 1)
-        rows += [genotype @ usage / copies for genotype in (states[:, 0], late, *BELOW[1:], *BELOW[1:])]
+        doubled = BELOW * np.where((states == 2 * states[0]).all(axis=1), 2, 1)
+        if states[0, 1]:
+            doubled[0] = np.ceil(states[:, 1] / states[0, 1])
+        rows += [genotype @ usage / copies for genotype in (states[:, 0], *doubled, *BELOW[1:])]
     alt = rng.binomial(depth, np.array(rows))
     segments = tuple(called(f"chr{number}", np.array(states), kind) for number, states in enumerate(profiles))
     names = tuple(f"m{snv}" for snv in range(len(alt)))

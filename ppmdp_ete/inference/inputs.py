@@ -28,7 +28,7 @@ class Inputs:
         placed: The variants to place.
         given: By character, the number of its given cluster from 1, or 0.
         cluster_names: Those of the given clusters.
-        is_required: By variant.
+        is_required: By variant, whether it gets a clone whatever class it looks like.
         own_states: The characters that are no SNVs.
         unusable: By variant, why it cannot be placed.
         notes: On these choices.
@@ -72,6 +72,8 @@ def inputs_of(observations: Observations, options: Options) -> Inputs:
     given, number = np.zeros(len(names), np.int64), {name: index for index, name in enumerate(cluster_names, 1)}
     given[list(labels)] = [number[label] for label in labels.values()]
     required = _required(observations, options, unusable if on_clones else {}, len(is_seen))
+    # Few SNVs say nothing of the classes that are no clone, so each gets a clone, as where they are the vertices.
+    required[snvs] |= options.clustering == "auto" and not clusters and len(names) - len(own) <= MAX_UNCLUSTERED
     return Inputs(on_clones, snvs, placed, given, cluster_names, required, own, unusable, notes)
 
 

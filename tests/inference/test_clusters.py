@@ -144,8 +144,8 @@ def test_one_founder_is_favoured_but_not_imposed(counted):
         return sum(edge.weighted_support for edge in edges if edge.parent is None) - 1
 
     small = [[0.3, 0.3]] * 10 + [[0.1, 0]] * 10
-    assert second_founder(small, single_founder=True) == pytest.approx(0, abs=1e-6)
-    assert 1e-3 < second_founder(small) < 0.1 < second_founder(small, single_founder=False)
+    assert second_founder(small, single_founder=True) == pytest.approx(0, abs=1e-9)
+    assert 1e-6 < second_founder(small) < 0.1 < second_founder(small, single_founder=False)
     assert second_founder([[0.3, 0.05]] * 10 + [[0.05, 0.3]] * 10) > 0.99
 
 

@@ -34,9 +34,8 @@ def test_a_purity_too_low_everywhere_does_not_cost_the_trunk(counted):
 
 def test_high_vafs_without_copy_number_are_explained(counted):
     result = solve(counted([[0.4, 0.45]] * 15 + [[0.9, 0.95]] * 4))
-    assert [one.good_fit for one in result.placements] == [True] * 15 + [False] * 4
-    assert result.placements[-1].reason.startswith("its VAF is too high for its copy number")
-    assert "Give --copy-number" in " ".join(result.notes)
+    assert {(one.clone, one.good_fit) for one in result.placements} == {("n1", True)}
+    assert "about 4 variants point to a gain or a loss" in " ".join(result.notes)
 
 
 def test_a_wrong_call_is_traced_to_its_segment(counted):
@@ -79,8 +78,7 @@ def test_a_misfit_cannot_hide_in_the_fitted_overdispersion(clusters, counted):
     vafs = [[0.45, 0.45, 0.45]] * 20 + [[0.4, 0, 0.02]] * 20
     observations = counted(vafs, clusters={f"m{i}": str(i % clusters) for i in range(40)})
     result = solve(observations)
-    assert result.overdispersion > 0.1 and result.summary()["snvs_good_fit"] < 30
-    assert "--clusters may mix clones" in " ".join(result.notes)
+    assert result.summary()["snvs_good_fit"] < 30 and "Leave out --clusters" in " ".join(result.notes)
     assert solve(observations, overdispersion=0.3).summary()["snvs_good_fit"] == 40
 
 
@@ -107,7 +105,7 @@ def test_an_snv_in_the_tree_with_no_variant_read_is_pointed_out(counted):
 
 
 def test_no_segment_is_blamed_for_a_misfit_that_is_everywhere(counted):
-    observations = counted([[0.4, 0.4], [0.9, 0.9]] * 20)
+    observations = counted([[0.4, 0.4], [0.4, 0]] * 20, clusters={f"m{snv}": "a" for snv in range(40)})
     segments = tuple(replace(observations.segments[0], name=f"chr{i}") for i in range(4))
     text = notes(replace(observations, segments=segments, segment_of=np.arange(40) // 10))
-    assert "20 of 40 placed SNVs fit poorly" in text and "in the segments" not in text
+    assert "of 40 placed SNVs fit poorly" in text and "in the segments" not in text

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from joint_oracle import shifted
 from ppmdp_ete import read, solve
 from three_clones import PURITY, genome
 
@@ -29,7 +30,7 @@ def test_stray_snvs_do_not_set_the_callers_threshold(strays, tmp_path):
     result = solve(read(tmp_path / "in.tsv"))
     assert edges(result) == [("a", "trunk"), ("b", "trunk"), ("trunk", None)]
     assert result.purity == pytest.approx([0.6] * 3, abs=0.03)
-    assert [sample["detection_reads"] for sample in result.summary()["sample_fits"]] == [5] * 3
+    assert [sample["detection_reads"] for sample in result.summary()["sample_fits"].values()] == [5] * 3
 
 
 @pytest.mark.parametrize("clustering", ["auto", "always"])
@@ -72,7 +73,7 @@ def test_a_sample_called_at_twice_its_ploidy_is_named_and_makes_no_doubling():
         proportions[0] += 1 - purity
         segments.append(replace(one, copy_states=listed, proportions=proportions))
     result = solve(replace(plain, segments=tuple(segments), purity=purity))
-    assert [sample["ploidy_factor"] for sample in result.summary()["sample_fits"]] == [1, 1, 2]
+    assert [sample["ploidy_factor"] for sample in result.summary()["sample_fits"].values()] == [1, 1, 2]
     assert (result.summary()["doubled_clones"], len(result[0].clones)) == ([], 4)
     assert result.purity == pytest.approx(PURITY, abs=0.03)
 
@@ -87,6 +88,6 @@ def test_deep_reads_of_biased_sites_make_neither_echoes_nor_empty_clones(counted
     for seed in range(5):
         rng = np.random.default_rng(seed)
         vafs = np.repeat([[0.3, 0.02, 0.004, 0.2], [0.2, 0, 0.002, 0.02], [0.03, 0.015, 0, 0.15]], 25, axis=0)
-        alt = rng.binomial(10_000, vafs * rng.lognormal(0, 0.15, (75, 1)) + 1e-5)
+        alt = rng.binomial(10_000, shifted(vafs, rng.normal(0, 0.15, (75, 1))) + 1e-5)
         found.append([len(clone.snvs) for clone in solve(counted(alt / 10_000, depth=10_000))[0].clones[1:]])
     assert found.count([25] * 3) >= 4 and all(min(sizes) for sizes in found)

@@ -79,7 +79,9 @@ def test_the_call_term_is_that_of_brute_force(kind, alleles, seed):
             # Only a state with its minor allele first shows that calls are phased.
             is_sorted = alleles == "phased" and all(first >= second for first, second in segment.copy_states)
             means, length = factor * clones.mean_copies(profiles[locus])[sample], oracle.length_of(whole)
-            rest = "unphased" if is_sorted else alleles, snap, scales[locus], errors.wrong[sample], length
+            # A region without neighbours is not taken for short.
+            known = np.inf if whole[0] == "3" else length
+            rest = "unphased" if is_sorted else alleles, snap, scales[locus], errors.wrong[sample], known
             share = oracle.length_of(segment.region) / length
             expected[locus, sample] += share * np.log(oracle.call_chance(call, means, *rest))
     assert -fit.judged[COST] == pytest.approx(expected, abs=1e-6)
@@ -105,8 +107,8 @@ def total_chance(means, alleles, snap, scale, wrong, shortness):
         first, second = np.meshgrid(values, values)
         copies, weights = np.column_stack([first.ravel(), second.ravel()]), np.outer(weights, weights).ravel()
     if alleles == "unphased":
-        # Either order of the alleles is the same call, but for a tie between whole numbers, which has one order.
-        weights = weights * np.where((first == second) & (first % 1 == 0), 1, 0.5).ravel()
+        # Either order of the alleles is the same call, but for a tie, which has one order.
+        weights = weights * np.where(first == second, 1, 0.5).ravel()
     ones = np.ones(len(copies))
     by_locus = snap * ones, np.full(len(ones), ALLELES[alleles]), ones < 0, 0 * ones
     by_sample = (np.full((len(ones), 1), float(value)) for value in (1, shortness, 0))

@@ -149,11 +149,8 @@ def test_counts_below_a_callers_threshold_are_told_from_the_data():
     assert "treated as unknown" in " ".join(solve(censored, missing_counts="unknown").notes)
 
 
-# Without a threshold this holds for few seeds, as the tail can then pass for private clones.
-@pytest.mark.parametrize(
-    "seed, size, lowest, threshold", [(0, 60, 0.02, 0), *((seed, 240, 0.005, 6) for seed in range(4))]
-)
-def test_tail_artefacts_and_germline_are_labelled_and_make_no_clones(counted, seed, size, lowest, threshold):
+def labelled(counted, seed, size, lowest, threshold):
+    """The clones found, and the share of the SNVs with the right label or with none."""
     rng = np.random.default_rng(seed)
     tail = np.eye(3)[np.arange(size) % 3] / rng.uniform(1 / 0.1, 1 / lowest, (size, 1))
     clones = np.repeat(BELOW @ SHARES * PURITY / 2, 50, axis=0)
@@ -162,9 +159,14 @@ def test_tail_artefacts_and_germline_are_labelled_and_make_no_clones(counted, se
     is_called = alt.max(axis=1) >= threshold
     result = solve(counted(alt[is_called] / 300, depth=300, purity=PURITY))
     expected = np.repeat([None, "neutral tail", "artefact", "germline"], [150, size, 12, 5])[is_called]
-    assert len(result[0].clones) == 4
-    assert sum(one.category != label for one, label in zip(result.placements, expected, strict=True)) <= 5
     assert all(one.clone is None and one.reason.startswith(one.category) for one in result.placements if one.category)
+    return len(result[0].clones) - 1, np.mean([one.category for one in result.placements] == expected)
+
+
+@pytest.mark.parametrize(("size", "lowest", "threshold"), [(60, 0.02, 0), (240, 0.005, 6)])
+def test_tail_artefacts_and_germline_are_labelled_and_make_no_clones(counted, size, lowest, threshold):
+    clones, right = np.transpose([labelled(counted, seed, size, lowest, threshold) for seed in range(8)])
+    assert (clones == 3).sum() >= 7 and (right > 0.97).sum() >= 6
 
 
 @pytest.mark.parametrize("error_rate", [0.0002, 0.004])

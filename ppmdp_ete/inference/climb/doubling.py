@@ -73,6 +73,10 @@ def _guesses(fit: Fit) -> Iterator[tuple[Tumour, bool]]:
         yield replace(tumour, lineage=lineage, changes=effective_changes(tumour.changes, lineage)), True
 
     states = copy_states(tumour.changes, *tumour.lineage[:3])
+    is_fork = np.bincount(tumour.parents[1:], minlength=len(present)) > 1
+    for node in np.flatnonzero(present & is_fork & (tumour.parents > 0)):
+        # The calls cannot tell one doubling from one in each child, but the children's early SNVs can.
+        yield _restate(fit, states, present & (np.arange(len(present)) != node) | (tumour.parents == node))[1], True
     # Only an edge with many changes can gain from a doubling.
     is_busy = present | (fit.events.runs >= SETTINGS.doubling_cost)
     restated = [_restate(fit, states, doubled) for doubled in (present, *others) if is_busy[doubled].all()]

@@ -18,7 +18,7 @@ from ppmdp_ete.inference.proportion_prior import ProportionPrior
 from ppmdp_ete.inference.reads.artefacts import fit_artefact_levels
 from ppmdp_ete.inference.reads.cells import Noise
 from ppmdp_ete.inference.reads.classes import class_priors
-from ppmdp_ete.inference.reads.noise_fit import fit_bias, fit_error_rates, fit_overdispersion
+from ppmdp_ete.inference.reads.noise_fit import fit_bias, fit_errors, fit_overdispersion
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.inference.trees.marginal import BRANCHINGS, SHAPES, log_marginals, log_tree_count
 from ppmdp_ete.inference.trees.moves import climb
@@ -118,7 +118,7 @@ def _fit_noise(fit: Fit) -> Noise:
     if data.options.overdispersion == 0:
         return noise
     if data.options.error_rate is None and not data.detection.caller.censors:
-        noise = noise._replace(error_rate=fit_error_rates(data.alt, data.depth, fit.found.shares[:, 1:], noise))
+        noise = fit_errors(data.alt, data.depth, fit.found.shares[:, 1:], noise)
     # Each fitted prevalence takes up one residual, which restricted maximum likelihood gives back.
     is_fitted = (fit.tumour.prevalence[1:] > 0) * (1 - fit.tree_terms[1][1:] / 2) * np.minimum(fit.sizes[1:, None], 1)
     depth = data.source.usual_depths[data.columns]

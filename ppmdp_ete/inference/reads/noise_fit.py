@@ -15,6 +15,8 @@ LEAST_BIAS, MOST_BIAS, MOST_OVERDISPERSION = 1e-3, 0.5, 0.25
 TAIL_POWER = 3.0
 # A step changes a variance by this factor at most.
 MOST_GROWTH = 4.0
+# The prior on the spread of errors is worth this many cells with one expected error each.
+SPREAD_PRIOR = 20
 
 
 def usual_noise(options: Options, samples: int) -> Noise:
@@ -48,11 +50,18 @@ def fit_bias(present: float, score: float, information: float) -> float:
     return float(np.sqrt(np.clip(fitted, variance / MOST_GROWTH, MOST_GROWTH * usual)).clip(LEAST_BIAS, MOST_BIAS))
 
 
-def fit_error_rates(alt: Floats, depth: Floats, shares: Floats, noise: Noise) -> Floats:
-    """A clone's pooled variant reads in a sample are errors alone, or with even odds more, though seldom many more.
+def fit_errors(alt: Floats, depth: Floats, shares: Floats, noise: Noise) -> Noise:
+    """The error rates, and by moments their spread where a clone shows no more. `shares` go by SNV and clone."""
+    rates = _fit_error_rates(alt, depth, shares, noise)
+    expected = depth * rates
+    weights = shares @ (shares.T @ alt < 1.5 * shares.T @ expected)
+    excess, scale = (weights * ((alt - expected) ** 2 - alt)).sum(), (weights * expected**2).sum()
+    variance = (excess + SPREAD_PRIOR * SETTINGS.error_spread**2) / (scale + SPREAD_PRIOR)
+    return noise._replace(error_rate=rates, error_spread=min(float(np.sqrt(max(variance, 0))), SETTINGS.error_spread))
 
-    `shares` go by SNV and clone.
-    """
+
+def _fit_error_rates(alt: Floats, depth: Floats, shares: Floats, noise: Noise) -> Floats:
+    """A clone's pooled variant reads in a sample are errors alone, or with even odds more, though seldom many more."""
     inflation = 1 + depth * noise.error_rate * noise.error_spread**2
     few, reads = shares.T @ (alt / inflation), shares.T @ (depth / inflation) + 1e-9
     # Far above any error rate, a count says nothing of it.
