@@ -40,6 +40,8 @@ CLONE_PRIORS = (0.5, 1, 2, 4, 8)
 # What is known of a prevalence without any data: that it lies between 0 and 1.
 FIRMNESS = 1.0
 LEAST_PURITY = 1e-6
+# Each SNV is reported in its likeliest clone, so a small chance of holding one must not be enough to keep a clone.
+EMPTINESS_POWER = 4
 # What a fit costs besides its cells.
 OVERHEAD = 15_000
 
@@ -244,8 +246,8 @@ class Fit:
         is_link = is_found & (np.bincount(parents[1:], minlength=len(parents)) < 2)
         has_cells = np.maximum(1 - absent[is_link], least) / (1 - self.tumour.prior.absence**self.data.samples)
         shares = self.found.shares[:, is_found & (self.events.runs < SETTINGS.least_events)]
-        has_snvs = np.maximum(1 - (1 - shares).prod(axis=0), least**4)
-        return float(np.log(has_cells).sum() + np.log(has_snvs).sum())
+        has_snvs = np.maximum(1 - (1 - shares).prod(axis=0), least)
+        return float(np.log(has_cells).sum() + EMPTINESS_POWER * np.log(has_snvs).sum())
 
     def _log_weight_evidence(self) -> float:
         """What the Dirichlet prior on the shares of SNVs gives, in place of the shares that the likelihood used."""
@@ -253,6 +255,7 @@ class Fit:
         counts = np.append((is_free @ self.found.shares)[1:], is_free @ self.class_shares)
         (clones, classes), of_classes = self.tumour.log_weights, class_priors(self.data.samples)
         priors = np.array([np.append(np.full(len(clones) - 1, size), of_classes) for size in CLONE_PRIORS])
+        priors[:, self.tumour.founder - 1] += SETTINGS.trunk_prior
         totals = priors.sum(axis=1)
         each = (
             (gammaln(counts + priors) - gammaln(priors)).sum(axis=1) + gammaln(totals) - gammaln(totals + counts.sum())

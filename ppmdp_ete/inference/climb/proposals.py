@@ -156,7 +156,7 @@ def _two_components(members: Members, start: Floats) -> tuple[float, Floats, Flo
 
 
 def _from_background(fit: Fit) -> Iterator[Edit]:
-    """New clones among the SNVs that have none: from each large class, and from the SNVs that fit worst."""
+    """Clones for the SNVs that have none: from each large class, and from the SNVs that fit worst."""
     data, rows = fit.data, np.flatnonzero(fit.found.shares[:, 0] > 0.5)
     slopes = rough_slopes(data, fit.tumour.call_errors)[rows]
     members, classes = (
@@ -173,15 +173,19 @@ def _from_background(fit: Fit) -> Iterator[Edit]:
         shares = (seed := seeds.pop(0) if seeds else worst).astype(float)
         for _ in range(ROUNDS):
             centre = members.centre(shares)
-            odds = members.log_likelihoods(centre) - present + np.log((shares.sum() + 1e-9) / len(data))
+            at_centre = members.log_likelihoods(centre)
+            odds = at_centre - present + np.log((shares.sum() + 1e-9) / len(data))
             shares = np.exp(-np.logaddexp(0, -odds))
         if shares[waiting].sum() > shares.sum() / 2:
             gain = np.logaddexp(0, odds).sum() - shares.sum() - _clone_cost(fit)
             # The class would shrink by these SNVs, which the others would gain from.
-            hope = gain + shares.sum()
-            yield Edit(
-                gain, hope, (), centre[None], shares.sum(keepdims=True), from_classes=shares @ fit.class_shares[rows]
-            )
+            sizes, given = shares.sum(keepdims=True), shares @ fit.class_shares[rows]
+            yield Edit(gain, gain + sizes[0], (), centre[None], sizes, from_classes=given)
+            # A clone that has only events has no weight, so EM would never give it these SNVs.
+            for clone in (np.flatnonzero(fit.sizes[1:] < 1) + 1).tolist():
+                own = fit.tumour.prevalence[[clone]]
+                worth = gain + _clone_cost(fit) + shares @ (members.log_likelihoods(own[0]) - at_centre)
+                yield Edit(worth, worth + sizes[0], (clone,), own, sizes, from_classes=given)
         waiting &= (shares < 0.5) & ~(seed & worst)
 
 
