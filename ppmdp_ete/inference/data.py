@@ -130,11 +130,11 @@ class Data:
 
     @cached_property
     def alt(self) -> Floats:
-        return self.source.alt[np.ix_(self.variants, self.columns)]
+        return np.asarray(self.source.alt[np.ix_(self.variants, self.columns)])
 
     @cached_property
     def ref(self) -> Floats:
-        return self.source.ref[np.ix_(self.variants, self.columns)]
+        return np.asarray(self.source.ref[np.ix_(self.variants, self.columns)])
 
     @cached_property
     def depth(self) -> Floats:

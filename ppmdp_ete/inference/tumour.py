@@ -124,8 +124,14 @@ class Tumour:
         lineage = self.lineage.on_tree(parents)._replace(
             doubled=self.lineage.doubled[nodes], early=self.lineage.early[nodes]
         )
-        by_node = {"prevalence": self.prevalence[nodes], "sizes": self.sizes[nodes], "rates": self.rates[nodes]}
-        return replace(self, lineage=lineage, changes=np.ascontiguousarray(self.changes[:, nodes]), **by_node)
+        return replace(
+            self,
+            lineage=lineage,
+            changes=np.ascontiguousarray(self.changes[:, nodes]),
+            prevalence=self.prevalence[nodes],
+            sizes=self.sizes[nodes],
+            rates=self.rates[nodes],
+        )
 
     def renumbered(self, order: Ints) -> Tumour:
         """With the nodes in this order, which starts with the root."""

@@ -142,7 +142,7 @@ def _ploidy_misfit(data: Data, tumour: Tumour, doubled: Flags) -> float:
     gaps = gaps[np.isfinite(gaps)]
     # Losses follow a doubling, so the common level says little.
     level = (gaps.mean() + 0.1 * doubled.any()) ** 2 / 0.2**2 if len(gaps) else 0.0
-    return float((((gaps - gaps.mean()) / PLOIDY_SCATTER) ** 2).sum() + level) / 2 + doubled.sum()
+    return float(((((gaps - gaps.mean()) / PLOIDY_SCATTER) ** 2).sum() + level) / 2 + doubled.sum())
 
 
 def _restate(fit: Fit, states: Ints, doubled: Flags) -> tuple[float, Tumour]:

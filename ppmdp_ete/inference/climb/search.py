@@ -89,11 +89,12 @@ def _best_peak(data: Data, runtime: Runtime, checkpoint: Checkpoint[Progress] | 
 
 def _finish(peaks: list[Peak], best: Peak | None, rounds: "_Rounds") -> Peak:
     """The best of an earlier peak, these, and the ends of the whole climbs from those of them that could win."""
-    known = sorted([best] * (best is not None) + peaks, key=lambda peak: -peak.score)
+    earlier = [] if best is None else [best]
+    known = sorted(earlier + peaks, key=lambda peak: -peak.score)
     floor = known[0].score - SETTINGS.margin - RIVAL_SHARE * abs(known[0].score)
     rivals = [peak for peak in known if peak is not best and peak.score >= floor][: 1 + (rounds.work < MOST_WORK)]
     ends = rounds.run([_Task(None, peak.tumour) for peak in rivals])
-    return max([best] * (best is not None) + ends or known, key=lambda peak: peak.score)
+    return max(earlier + ends or known, key=lambda peak: peak.score)
 
 
 class _Rounds:

@@ -191,7 +191,7 @@ def refit_profiles(
         data.reads if with_reads and data.models.is_general else data.reads._replace(first=np.zeros_like(data.first))
     )
     misfit = fit.terms.saturated - fit.found.log_likelihoods - data.samples / 3 - np.log(tumour.clones) - 1
-    room = np.bincount(data.locus_of, np.maximum(misfit, 0), len(data.loci)) + 1
+    room = np.bincount(data.locus_of, np.maximum(misfit, 0), len(data.loci)).astype(float) + 1
     rates = tumour.rates if rates is None else rates
     setting = Setting(reads, fit.mixture, data.calls, tumour.call_errors, tumour.lineage, rates, room)
     fit.meter.cells += len(sought) * (tumour.clones + 10) * (data.samples + 1) * 3

@@ -60,5 +60,5 @@ class Pools(NamedTuple):
         moves = np.array([(node, *change, weight) for node, kind in kinds for change, weight in kind.items()])
         profiles = np.repeat(own[None], len(moves), axis=0)
         profiles[np.arange(len(moves)), moves[:, 0].astype(int)] += moves[:, 1:3].astype(np.int32)
-        is_viable = copy_states(profiles, *self.lineage[:3]).any(axis=2).all(axis=1)
+        is_viable = np.all(copy_states(profiles, *self.lineage[:3]).any(axis=2), axis=1)
         return Hidden(effective_changes(profiles[is_viable], self.lineage), moves[is_viable, 3] / moves[:, 3].sum())

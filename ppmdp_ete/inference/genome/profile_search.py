@@ -92,10 +92,8 @@ def search_profiles(setting: Setting, changes: Ints, is_sought: Flags) -> Ints:
     table = Table(np.arange(2), np.zeros(2, np.int64), zones, np.zeros(1, np.int64), new_genotypes(rows))
     is_above = ancestors(setting.lineage.parents).astype(np.int64)
     moves = new_moves(setting.lineage, setting.mixture.prevalence, is_above)
-    held = np.zeros((2, nodes, 2), np.int32)
-    scratch = Scratch(
-        table, Zones(zones[0], np.zeros(nodes, np.int64)), new_work(rows, samples), moves, *held, np.ones(1)
-    )
+    held, work = np.zeros((2, nodes, 2), np.int32), new_work(rows, samples)
+    scratch = Scratch(table, Zones(zones[0], np.zeros(nodes, np.int64)), work, moves, held[0], held[1], np.ones(1))
     # Only the loci that are sought and their neighbours bear on the choice.
     is_joined = setting.calls.persistence > 0
     near = np.flatnonzero(is_sought | (np.roll(is_sought, 1) & is_joined) | np.roll(is_sought & is_joined, -1))

@@ -96,7 +96,7 @@ class Detection:
         self._stretch = self._points(self.depth)
         self._vafs = np.minimum((np.arange(POINTS)[:, None, None] / self._points(self._depths)) ** 2, 1)
         counts = np.arange(int(max(caller.middle(self._depths).max() + WIDTHS * caller.width, 0)) + 2)
-        self._curves = caller.chance(counts[:, None, None], self._depths)
+        self._curves = caller.chance(counts[:, None, None].astype(float), self._depths)
 
     def _points(self, depth: Floats) -> Floats:
         needed = np.maximum(self.caller.middle(depth), 0.5) + 2 * self.caller.width
@@ -146,4 +146,4 @@ def _missed(depth: float, chance: float, correlation: float, curve: Floats) -> f
         term *= (depth - count) * (a + count) / ((count + 1) * (b + depth - count - 1))
         if term > 1e100:
             log_scale, term, total = log_scale + math.log(term), 1.0, total / term
-    return 1 - top + total * math.exp(log_scale)
+    return float(1 - top + total * math.exp(log_scale))
