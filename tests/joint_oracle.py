@@ -280,7 +280,10 @@ class Reports(NamedTuple):
             [OUTLIER_ABSENCE * absent + (1 - OUTLIER_ABSENCE) * anywhere],
             [self._cells(np.minimum(artefacts / copies, 1), self.noise.bias)],
         ]
-        return np.array([np.mean([self._given_a_call(one.prod(axis=1)) for one in kind], axis=0) for kind in classes]).T
+        share = SETTINGS.disturbed_share
+        weights = [[share, *[(1 - share) / 3] * 3] if kind is germline else [1] for kind in classes]
+        chances = ([self._given_a_call(one.prod(axis=1)) for one in kind] for kind in classes)
+        return np.array([np.dot(*pair) for pair in zip(weights, chances, strict=True)]).T
 
 
 def called_means(segment, purity):

@@ -23,7 +23,7 @@ from ppmdp_ete.inference.genome.hidden import Pools
 from ppmdp_ete.inference.genome.profiles import CLONE, all_mean_copies
 from ppmdp_ete.inference.genome.table import Profiles, list_profiles
 from ppmdp_ete.inference.information import CURVATURE, GRADIENT, MISSING, new_information
-from ppmdp_ete.inference.proportion_prior import FORBIDDEN
+from ppmdp_ete.inference.proportion_prior import FORBIDDEN, log_purity_doubt
 from ppmdp_ete.inference.reads.artefacts import log_artefact_evidence, log_artefact_likelihoods
 from ppmdp_ete.inference.reads.cells import Noise, log_cells
 from ppmdp_ete.inference.reads.classes import class_priors
@@ -126,7 +126,7 @@ class Fit:
     def score(self) -> float:
         """The log of the joint probability, up to a constant that is the same for all tumours."""
         tumour = self.tumour
-        clones = self._log_proportions() + self._log_weight_evidence() + self._log_distinctness()
+        clones = self._log_proportions() + self.purity_doubt + self._log_weight_evidence() + self._log_distinctness()
         clones += log_artefact_evidence(self.data, tumour.artefacts, self.class_shares[:, -1])
         genome = self.events.log_prior + log_rate_evidence(self.events, tumour.rates, self.rate_priors)
         genome -= SETTINGS.doubling_cost * tumour.lineage.doubled.sum()
@@ -232,6 +232,11 @@ class Fit:
         """
         tree = new_filtered(self.tumour.parents, self.data.samples)
         return filter_tree(self.measured(self.tumour.prevalence, self.estimates[1]), tree), tree.own[:, :, ABSENT]
+
+    @cached_property
+    def purity_doubt(self) -> float:
+        """The log prior of founding clones that exceed the stated purity, or 0."""
+        return log_purity_doubt(self.stated_purity, self.tumour.prevalence[self.tumour.parents == 0])
 
     def _log_proportions(self) -> float:
         """Laplace's method: the prior of the tree and the proportions, times the volume that the likelihood leaves."""

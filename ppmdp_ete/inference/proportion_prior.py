@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppmdp_ete._support.arrays import Floats
+from ppmdp_ete._support.arrays import Flags, Floats
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.model.options import Options
 from ppmdp_ete.model.prevalences import Prevalences
@@ -57,10 +57,24 @@ class ProportionPrior(NamedTuple):
 
 def _root(purity: Floats | None, founders: Floats) -> tuple[Floats, Floats]:
     """The stated purity as a measurement, whose error grows where one clone contradicts it. No sample passes 1."""
-    cells = founders.sum(axis=0)
     if purity is None:
-        return np.ones_like(cells), np.full_like(cells, EXACT)
+        return np.ones(founders.shape[1]), np.full(founders.shape[1], EXACT)
+    _, variance, is_whole = _purity_error(purity, founders)
+    return np.where(is_whole, 1.0, purity), np.where(is_whole, EXACT, variance)
+
+
+def _purity_error(purity: Floats, founders: Floats) -> tuple[Floats, Floats, Flags]:
+    """By sample, the usual variance, that of the normal which stands for Student's t, and whether it is all tumour."""
     usual, excess = SETTINGS.call_error**2 * np.maximum(purity, SETTINGS.call_error), founders.max(axis=0) - purity
     variance = np.maximum((SETTINGS.call_tails * usual + np.maximum(excess, 0) ** 2) / (SETTINGS.call_tails + 1), usual)
-    is_whole = (cells >= 1) & (purity + 2 * np.sqrt(variance) >= 1)
-    return np.where(is_whole, 1.0, purity), np.where(is_whole, EXACT, variance)
+    return usual, variance, (founders.sum(axis=0) >= 1) & (purity + 2 * np.sqrt(variance) >= 1)
+
+
+def log_purity_doubt(purity: Floats | None, founders: Floats) -> float:
+    """The part of Student's t that `_root` leaves out: the prior of a wider error, and the way up to a purity of 1."""
+    if purity is None:
+        return 0.0
+    usual, variance, is_whole = _purity_error(purity, founders)
+    ratio = usual / variance
+    logs = SETTINGS.call_tails * (np.log(ratio) - ratio + 1) + is_whole * (np.log(ratio) - (1 - purity) ** 2 / variance)
+    return float(logs.sum() / 2)

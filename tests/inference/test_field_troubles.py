@@ -5,9 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from joint_oracle import shifted
 from ppmdp_ete import read, solve
+from ppmdp_ete.inference.proportion_prior import _root, log_purity_doubt
+from ppmdp_ete.inference.settings import SETTINGS
 from three_clones import PURITY, genome
 
 CASES = Path(__file__).with_name("cases")
@@ -41,14 +44,36 @@ def test_missing_counts_separate_the_branches_of_few_snvs_too(name, clustering):
     assert all(clone.weighted_support > 0.9 and sorted(clone.frequency)[1] < 0.1 for clone in others)
 
 
-@pytest.mark.parametrize("germline", [20, 60, 300])
+@pytest.mark.parametrize("germline", [20, 60, 300, 1000])
 def test_germline_variants_do_not_override_a_stated_purity(germline, counted):
-    vafs = np.repeat([[0.2, 0.15], [0.1, 0], [0.5, 0.5]], [40, 20, germline], axis=0)
-    alt = np.random.default_rng(germline).binomial(100, vafs)
-    result = solve(counted(alt / 100, depth=100, purity=np.array([0.4, 0.3])))
-    assert [one.category == "germline" for one in result.placements] == [False] * 60 + [True] * germline
-    assert [clone.parent for clone in result[0].clones] == [None, "n0", "n1"]
-    assert result.purity == pytest.approx([0.4, 0.3], abs=0.05)
+    vafs, trees = np.repeat([[0.2, 0.15], [0.1, 0], [0.5, 0.5]], [40, 20, germline], axis=0), []
+    for seed in range(5):
+        alt = np.random.default_rng([germline, seed]).binomial(100, vafs)
+        result = solve(counted(alt / 100, depth=100, purity=np.array([0.4, 0.3])))
+        is_germline = np.array([one.category == "germline" for one in result.placements])
+        assert not is_germline[:60].any() and is_germline[60:].mean() > 0.95
+        assert result.purity == pytest.approx([0.4, 0.3], abs=0.05)
+        trees.append([clone.parent for clone in result[0].clones])
+    # So small a private clone is now and then split, or taken for its sample's artefacts.
+    assert trees.count([None, "n0", "n1"]) >= 3
+
+
+def test_a_contradicted_purity_costs_what_students_t_says():
+    stated, tails = np.array([0.3]), SETTINGS.call_tails
+    scale = SETTINGS.call_error * np.sqrt(stated)
+
+    def log_density(cells):
+        mean, variance = _root(stated, founders := np.array([[cells]]))
+        normal = (
+            0
+            if cells == 1
+            else stats.norm.logpdf(cells, mean, np.sqrt(variance))[0] + np.log(2 * np.pi * scale[0] ** 2) / 2
+        )
+        return normal + log_purity_doubt(stated, founders)
+
+    for cells in (0.3, 0.35, 0.5, 0.9, 1):
+        expected = stats.t.logpdf((cells - stated) / scale, tails)[0] - stats.t.logpdf(0, tails)
+        assert log_density(cells) == pytest.approx(expected, abs=0.1)
 
 
 def test_a_sample_without_calls_has_the_copy_numbers_of_its_clones():

@@ -11,7 +11,7 @@ from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete.inference.climb.edits import Edit, apply_edits
 from ppmdp_ete.inference.climb.steps import better, refit_profiles, run_em, take_em_step
 from ppmdp_ete.inference.data import Data
-from ppmdp_ete.inference.fit import Fit
+from ppmdp_ete.inference.fit import LEAST_PURITY, Fit
 from ppmdp_ete.inference.genome.change_prior import fit_rates, judge_changes, log_rate_evidence, rate_priors
 from ppmdp_ete.inference.genome.profile_moves import copies_reached
 from ppmdp_ete.inference.genome.profiles import effective_changes
@@ -103,7 +103,8 @@ def _doubled_newcomers(fit: Fit) -> Iterator[tuple[Tumour, bool]]:
     for base in {min(low, 1.0), high / 2} if high > 1.4 else {low}:
         cells = np.nan_to_num(ploidies / base - 1, nan=0.5).clip(0, 1) * tumour.purity
         edited = apply_edits(fit, [Edit(0.0, 0.0, (), cells[None], np.ones(1))]).tumour
-        mean, variance = np.vstack([fit.estimates[0], cells]), np.vstack([fit.estimates[1], (0.1 * tumour.purity) ** 2])
+        doubt = (0.1 * np.maximum(tumour.purity, LEAST_PURITY)) ** 2
+        mean, variance = np.vstack([fit.estimates[0], cells]), np.vstack([fit.estimates[1], doubt])
         measured = fit.measured(mean, variance)._replace(founder_cost=FORBIDDEN)
         edited = edited.on_tree(climb(edited.parents, measured)[0])
         prevalence = closest_prevalences(edited.parents, measured.mean, measured.variance)[0]

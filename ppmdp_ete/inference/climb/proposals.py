@@ -69,7 +69,7 @@ def _merges(fit: Fit, clones: Ints) -> Iterator[Edit]:
         )
         # A class that is nearly empty would take the clone's share of the SNVs with them.
         as_class = fit.terms.classes + np.log((sizes[clone] + 1) / len(data)) - fit.found.log_likelihoods[:, None]
-        gains = relief + fit.found.shares[:, clone] @ as_class
+        gains = relief + fit.found.shares[:, clone] @ as_class - fit.purity_doubt * (clone == fit.tumour.founder)
         if sizes[clone] >= 1:
             yield Edit(
                 gains.max(), gains.max(), (other, clone), prevalence[[other]], sizes[[other]], int(gains.argmax())

@@ -86,16 +86,20 @@ class Classes:
             np.logaddexp(np.log(chance) + absent.log, np.log1p(-chance) + self._any.log),
             chance * absent.miss + (1 - chance) * self._any.miss,
         )
-        germline = [self._halves]
-        if self._germline is not None:
-            vafs = 0.5, self._germline[..., 0], self._germline[..., 1]
-            germline += [log_conditional(self.cells(vaf, noise, misses, PLAIN)) for vaf in vafs]
         # By sample, the SNV is absent from all others.
         others = Cells(absent.log.sum(axis=1)[:, None] - absent.log, absent.miss.prod(axis=1)[:, None] / absent.miss)
         damage = [others.log + own.log - _log_called(others.miss * own.miss) for own in self._damage]
         tails = [_in_any_one(own, size, others) for own, size in zip(self._tails, self._tail_sizes, strict=True)]
-        as_germline = np.logaddexp.reduce(germline) - np.log(len(germline))
-        return np.column_stack([*damage, *tails, self._in_all, as_germline, log_conditional(outlier)])
+        germline = self._log_germline(noise, misses)
+        return np.column_stack([*damage, *tails, self._in_all, germline, log_conditional(outlier)])
+
+    def _log_germline(self, noise: Noise, misses: Misses) -> Floats:
+        """Disturbed no more often than a clone's SNVs, or enough germline variants would fit better as a clone."""
+        if self._germline is None:
+            return self._halves
+        vafs, share = (0.5, self._germline[..., 0], self._germline[..., 1]), SETTINGS.disturbed_share
+        plain = np.logaddexp.reduce([log_conditional(self.cells(vaf, noise, misses, PLAIN)) for vaf in vafs])
+        return np.asarray(np.logaddexp(plain + np.log((1 - share) / len(vafs)), self._halves + np.log(share)))
 
     def cells(self, vafs: Floats | float, noise: Noise, misses: Misses, level: int, scatter: float = 0.0) -> Cells:
         """At these VAFs. `scatter` adds to the variance of their log odds in each sample."""
