@@ -13,7 +13,7 @@ from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.model.problem import Event
 from ppmdp_ete.model.space import CountKind
 from ppmdp_ete.results.consensus import FIRM_SUPPORT, Consensus
-from ppmdp_ete.results.copy_profiles import CopyProfiles
+from ppmdp_ete.results.copy_profiles import CopyChange, CopyProfiles
 from ppmdp_ete.results.result import Result
 from ppmdp_ete.results.solution import Clone, EdgeSupport, Solution
 
@@ -120,7 +120,7 @@ class TreeView:
             mutations = _first_changes(clone, seen)
             copy_changes = tuple(member for member in clone.members if member.shared and member != clone.event)
             ids = self.consensus.merged[clone.id] if self.consensus else (clone.id,)
-            name, detail = self._naming(clone, mutations, copy_changes, sum(self._cna_counts[one] for one in ids))
+            name, detail = self._naming(clone, mutations, copy_changes, sum(len(self._runs[one]) for one in ids))
             sources = tuple(int(one[1:]) for one in ids) if self.consensus else (number,)
             events = [self.best.clones[one].event for one in sources] if self.consensus and self.best else [clone.event]
             drivers = tuple(dict.fromkeys(driver for event in events for driver in self.drivers.get(event, ())))
@@ -134,12 +134,19 @@ class TreeView:
         return tuple(nodes)
 
     @cached_property
-    def _cna_counts(self) -> Counter[str]:
-        """By clone id. With the places of the segments at hand, neighbours that change alike count once."""
-        tree = self.best if self.consensus else self.solution
-        if tree is None or self.profiles_of is None or not any(clone.members for clone in self.solution.clones):
-            return Counter()
-        return Counter(change.clone for change in self.profiles_of(tree).changes if change.segments)
+    def _runs(self) -> dict[str, list[CopyChange]]:
+        """By clone id. With the places of the segments at hand, neighbours that change alike are one event."""
+        tree, runs = self.best if self.consensus else self.solution, defaultdict(list)
+        if tree is not None and self.profiles_of and any(clone.members for clone in self.solution.clones):
+            for change in self.profiles_of(tree).changes:
+                runs[change.clone] += [change] * bool(change.segments)
+        return runs
+
+    def named_changes(self, node: CloneView) -> list[tuple[str, str]]:
+        """The kind and the name of each copy-number event on the edge above, as its caption counts them."""
+        runs = [run for one in node.sources for run in self._runs[f"n{one}"]]
+        events = [change for change in node.copy_changes if not runs or change.kind == "doubling"]
+        return [(one.kind, self.event_name(one)) for one in events] + [(run.kind, _run_name(run)) for run in runs]
 
     @cached_property
     def founder(self) -> CloneView:
@@ -218,6 +225,11 @@ class TreeView:
         )
         detail = [source, named if len(named) <= _LETTERS_IN_A_CAPTION else ""]
         return " + ".join(contents) or "0 SNVs", ": ".join(filter(None, detail))
+
+
+def _run_name(run: CopyChange) -> str:
+    place = "{}:{}-{}".format(*run.region) if run.region and len(run.segments) > 1 else run.segments[0]
+    return _in_megabases(f"{place} {'|'.join(map(str, run.after or ()))}")
 
 
 def _in_megabases(label: str) -> str:

@@ -59,7 +59,7 @@ def _contents(view: TreeView, node: CloneView) -> list[tuple[str, Sequence[str]]
         return [("Event", "none: these are the normal cells")]
     drivers = ("Drivers" if view.are_drivers_listed else "Variants of the highest impact", node.drivers)
     if event.kind == "cluster":
-        changes = [f"{event_style(change.kind).symbol} {view.event_name(change)}" for change in node.copy_changes]
+        changes = [f"{event_style(kind).symbol} {name}" for kind, name in view.named_changes(node)]
         return [
             drivers,
             ("Cluster", "" if event.label == node.clone.id else event.label),

@@ -1,7 +1,9 @@
 """The display of real results, from input files to pictures."""
 
+import re
 import subprocess
 import sys
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,6 +12,7 @@ from matplotlib.image import imread
 
 import ppmdp_ete
 from ppmdp_ete.figures import tree_figure
+from three_clones import genome
 
 
 @pytest.fixture(scope="module")
@@ -109,3 +112,12 @@ def test_a_run_in_which_nothing_fits(ppmdp, visit, tmp_path):
     assert "no tree was found" in ppmdp_ete.load(tmp_path / "out")._repr_html_()
     refused = ppmdp("export", tmp_path / "out", "--to", "tree-png", "-o", tmp_path / "tree.png")
     assert (refused.exit_code, (tmp_path / "tree.png").exists()) == (2, False)
+
+
+def test_a_clones_card_lists_runs_of_segments_as_its_caption_counts_them(visit, tmp_path):
+    observations = genome([[[2, 1]] * 3] * 3 + [[[1, 1]] * 3] * 6 + [[[1, 0]] * 3] * 2)
+    regions = [("8", start + 1, start + 10**7) for start in range(0, 11 * 10**7, 10**7)]
+    segments = tuple(replace(one, region=region) for one, region in zip(observations.segments, regions, strict=True))
+    ppmdp_ete.solve(replace(observations, segments=segments)).save(tmp_path)
+    text = visit((tmp_path / "report.html").read_text(encoding="utf-8")).text_content("#tree")
+    assert "2 CNAs" in text and re.findall(r"chr\d.*?\d\|\d", text) == ["chr8:0-30 Mb 2|1", "chr8:90-110 Mb 1|0"]
