@@ -25,6 +25,8 @@ from ppmdp_ete.model.options import Options
 SEARCHED_CALLS = 12_000
 # A sample's purity is guessed from the VAF at this quantile of its SNVs.
 CLONAL_QUANTILE = 0.9
+# Above this purity there are too few normal cells to tell a germline variant from an SNV of the founding clone.
+NEARLY_PURE = 1 - 3 * SETTINGS.call_error
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,8 +203,6 @@ class Data:
 
     @cached_property
     def classes(self) -> Classes:
-        # Only normal cells in some sample tell a germline variant from an SNV of the founding clone.
-        has_normal = self.purity.min() <= 1 - 3 * SETTINGS.call_error
-        germline = self.called_alleles / self.called_copies[..., None] if has_normal else None
+        germline = self.called_alleles / self.called_copies[..., None] if self.purity.min() <= NEARLY_PURE else None
         clonal_vafs = self.source.rough_purity[self.columns] / self.called_copies
         return Classes(self.alt, self.ref, self.detection, clonal_vafs, germline)

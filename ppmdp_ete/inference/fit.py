@@ -11,10 +11,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import betaln, gammaln
 
 from ppmdp_ete._support.arrays import Floats, Ints
-from ppmdp_ete.inference.data import Data
+from ppmdp_ete.inference.data import NEARLY_PURE, Data
 from ppmdp_ete.inference.expectation import LIKELIEST, TERMS, expect
 from ppmdp_ete.inference.genome.call_errors import COST, WRONG, judge_calls
 from ppmdp_ete.inference.genome.call_information import CallFit, add_calls
@@ -26,7 +26,7 @@ from ppmdp_ete.inference.information import CURVATURE, GRADIENT, MISSING, new_in
 from ppmdp_ete.inference.proportion_prior import FORBIDDEN, log_purity_doubt
 from ppmdp_ete.inference.reads.artefacts import log_artefact_evidence, log_artefact_likelihoods
 from ppmdp_ete.inference.reads.cells import Noise, log_cells
-from ppmdp_ete.inference.reads.classes import class_priors
+from ppmdp_ete.inference.reads.classes import GERMLINE, class_priors, kinds_of_classes
 from ppmdp_ete.inference.reads.detection import Misses
 from ppmdp_ete.inference.reads.genotype_sum import Mixture
 from ppmdp_ete.inference.reads.noise_fit import log_noise_prior
@@ -126,7 +126,8 @@ class Fit:
     def score(self) -> float:
         """The log of the joint probability, up to a constant that is the same for all tumours."""
         tumour = self.tumour
-        clones = self._log_proportions() + self.purity_doubt + self._log_weight_evidence() + self._log_distinctness()
+        clones = self._log_proportions() + self.purity_doubt + self._log_pure_evidence()
+        clones += self._log_weight_evidence() + self._log_distinctness()
         clones += log_artefact_evidence(self.data, tumour.artefacts, self.class_shares[:, -1])
         genome = self.events.log_prior + log_rate_evidence(self.events, tumour.rates, self.rate_priors)
         genome -= SETTINGS.doubling_cost * tumour.lineage.doubled.sum()
@@ -158,7 +159,10 @@ class Fit:
     def class_likelihoods(self) -> Floats:
         """By SNV and class that is no clone, without the constant."""
         cluster = log_artefact_likelihoods(self.data, self.tumour.artefacts, self.tumour.noise, self.terms.misses)
-        return np.column_stack([self.terms.classes, cluster])
+        logs = np.column_stack([self.terms.classes, cluster])
+        if min(self.data.purity.min(), np.median(self.tumour.purity)) > NEARLY_PURE:
+            logs[:, kinds_of_classes(self.data.samples) == GERMLINE] = -np.inf
+        return logs
 
     @cached_property
     def _classes(self) -> tuple[Floats, Floats]:
@@ -242,6 +246,16 @@ class Fit:
         """Laplace's method: the prior of the tree and the proportions, times the volume that the likelihood leaves."""
         volume = np.log(2 * np.pi * self.estimates[1][1:]).sum() / 2
         return float(self.tree_terms[0] + volume - log_tree_count(self.tumour.clones, self.tumour.prior.branching))
+
+    def _log_pure_evidence(self) -> float:
+        """What the beta prior on the chance of a pure sample gives, in place of the chance that was used."""
+        chance, pure, odds = self.tumour.prior.pure, self.tree_terms[1][0].sum(), SETTINGS.pure_prior
+        if self.stated_purity is not None or not chance:
+            return 0.0
+        mixed = self.data.samples - pure
+        return float(
+            betaln(pure + odds, mixed + 1) - betaln(odds, 1) - pure * np.log(chance) - mixed * np.log1p(-chance)
+        )
 
     def _log_distinctness(self) -> float:
         """The prior rules out a clone that holds nothing, and one that neither branches nor has cells of its own."""

@@ -23,12 +23,14 @@ class ProportionPrior(NamedTuple):
         evenness: The shape of the gamma distribution of its proportion otherwise.
         branching: How much the prior favours branching over chains.
         purity: By sample, if it is taken as known and not as measured.
+        pure: The chance that a sample of unstated purity has no normal cells, as in leukaemias and xenografts.
     """
 
     absence: float = 0.5
     evenness: int = 1
     branching: float = 0.0
     purity: Floats | None = None
+    pure: float = 0.0
 
     def on(
         self,
@@ -47,7 +49,7 @@ class ProportionPrior(NamedTuple):
         purity = stated if self.purity is None else self.purity
         mean, variance = mean.copy(), variance + (SETTINGS.bias * mean) ** 2
         mean[0], variance[0] = _root(purity, founders) if self.purity is None else (self.purity, EXACT)
-        absence = np.append(0.0 if purity is None else 0.5, np.full(len(mean) - 1, self.absence))
+        absence = np.append(self.pure if purity is None else 0.5, np.full(len(mean) - 1, self.absence))
         shape, rate = np.append(1, np.full(len(mean) - 1, self.evenness)), np.ones_like(mean)
         present = max(clones * (1 - self.absence), 1.0)
         rate[1:] = self.evenness * present / np.clip(founders.sum(axis=0), least, 1)

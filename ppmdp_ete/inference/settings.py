@@ -40,6 +40,7 @@ class Settings:
         ploidy_cost: The prior cost of a sample that was called at twice or half its ploidy.
         founder_cost: The prior cost of each founding clone after the first.
         least_events: The copy-number events that make a clone without any SNV.
+        pure_prior: The prior odds that a sample of unstated purity has no normal cells.
         trunk_prior: The prior number of SNVs that the trunk has beyond any clone's, as it spans the longest time.
         class_prior: The prior number of SNVs in each class that is no clone.
         damage_prior: That of the artefacts of single samples. It is lower, as a private clone looks much the same.
@@ -83,6 +84,7 @@ class Settings:
     ploidy_cost: float = 4.0
     founder_cost: float = 10.0
     least_events: int = 2
+    pure_prior: float = 0.1
     trunk_prior: float = 4.0
     class_prior: float = 0.1
     damage_prior: float = 0.002

@@ -116,3 +116,12 @@ def test_deep_reads_of_biased_sites_make_neither_echoes_nor_empty_clones(counted
         alt = rng.binomial(10_000, shifted(vafs, rng.normal(0, 0.15, (75, 1))) + 1e-5)
         found.append([len(clone.snvs) for clone in solve(counted(alt / 10_000, depth=10_000))[0].clones[1:]])
     assert found.count([25] * 3) >= 4 and all(min(sizes) for sizes in found)
+
+
+def test_the_trunk_of_pure_samples_is_not_taken_for_germline(counted):
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+        trunk = shifted(0.49, rng.normal(0, np.repeat([0, 0.3], [5, 15])[:, None], (20, 30)))
+        vafs = np.vstack([trunk, np.tile(0.4 * (np.arange(30) >= 20), (12, 1))])
+        result = solve(counted(rng.binomial(300, vafs) / 300, depth=300))
+        assert {one.clone for one in result.placements[:20]} == {"n1"} and np.median(result.purity) > 0.95

@@ -54,7 +54,7 @@ def take_em_step(fit: Fit, parents: Ints | None = None, *, refit: bool = False) 
         lineage = tumour.lineage._replace(early=_fit_early_shares(fit))
         tumour = replace(tumour, noise=_fit_noise(fit), call_errors=errors, lineage=lineage, prior=_fit_prior(fit))
     tumour = tumour if parents is None else tumour.on_tree(parents)
-    absent = fit.tree_terms[1][1:]
+    pure, absent = fit.tree_terms[1][0], fit.tree_terms[1][1:]
     sizes, class_sizes = _fit_sizes(fit) if refit else (fit.sizes, fit.class_shares.sum(axis=0))
     has_artefacts = tumour.artefacts is not None and class_sizes[-1] > 1
     tumour = replace(
@@ -63,7 +63,10 @@ def take_em_step(fit: Fit, parents: Ints | None = None, *, refit: bool = False) 
         sizes=sizes,
         class_sizes=class_sizes,
         artefacts=fit_artefact_levels(fit.data, fit.class_shares[:, -1]) if has_artefacts else None,
-        prior=tumour.prior._replace(absence=float((absent.sum() + 1) / (absent.size + 2))),
+        prior=tumour.prior._replace(
+            absence=float((absent.sum() + 1) / (absent.size + 2)),
+            pure=float((pure.sum() + SETTINGS.pure_prior) / (pure.size + SETTINGS.pure_prior + 1)),
+        ),
     )
     stepped = Fit(fit.data, tumour, fit)
     if parents is None and stepped.log_likelihood < fit.log_likelihood - OVERSHOOT:
