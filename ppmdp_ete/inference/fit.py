@@ -40,6 +40,8 @@ CLONE_PRIORS = (0.5, 1, 2, 4, 8)
 # What is known of a prevalence without any data: that it lies between 0 and 1.
 FIRMNESS = 1.0
 LEAST_PURITY = 1e-6
+# A sample with a lower purity has only a trace of tumour.
+TRACE = 0.01
 # Each SNV is reported in its likeliest clone, so a small chance of holding one must not be enough to keep a clone.
 EMPTINESS_POWER = 4
 # What a fit costs besides its cells.
@@ -160,7 +162,8 @@ class Fit:
         """By SNV and class that is no clone, without the constant."""
         cluster = log_artefact_likelihoods(self.data, self.tumour.artefacts, self.tumour.noise, self.terms.misses)
         logs = np.column_stack([self.terms.classes, cluster])
-        if min(self.data.purity.min(), np.median(self.tumour.purity)) > NEARLY_PURE:
+        # Unless a stated purity or the other SNVs show tumour among normal cells, variants at a half are a pure trunk.
+        if self.data.purity.min() > NEARLY_PURE and not TRACE < np.median(self.tumour.purity) <= NEARLY_PURE:
             logs[:, kinds_of_classes(self.data.samples) == GERMLINE] = -np.inf
         return logs
 
