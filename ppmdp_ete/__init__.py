@@ -12,6 +12,7 @@ __version__ = "1.2.0"
 
 _PACKAGES = ("figures", "paper", "reading", "simulation", "testing", "trees")
 _HOMES = {
+    "model.checks": ("Check",),
     "model.errors": ("InputError", "PluginError", "PluginWarning", "PpmdpError"),
     "model.observations": ("Observations", "Segment"),
     "model.options": ("Options",),
@@ -28,6 +29,7 @@ _HOMES = {
     "results.copy_profiles": ("CopyChange", "CopyProfiles"),
     "results.drivers": ("Driver", "DriverOrder"),
     "results.batches": ("TreeBatch",),
+    "results.reconstructions": ("Reconstruction",),
     "results.result": ("Result", "load"),
     "results.solution": ("Clone", "EdgeSupport", "Placement", "Solution"),
     "solving": ("solve",),
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
     from ppmdp_ete import simulation as simulation
     from ppmdp_ete import testing as testing
     from ppmdp_ete import trees as trees
+    from ppmdp_ete.model.checks import Check as Check
     from ppmdp_ete.model.errors import InputError as InputError
     from ppmdp_ete.model.errors import PluginError as PluginError
     from ppmdp_ete.model.errors import PluginWarning as PluginWarning
@@ -69,6 +72,7 @@ if TYPE_CHECKING:
     from ppmdp_ete.results.copy_profiles import CopyProfiles as CopyProfiles
     from ppmdp_ete.results.drivers import Driver as Driver
     from ppmdp_ete.results.drivers import DriverOrder as DriverOrder
+    from ppmdp_ete.results.reconstructions import Reconstruction as Reconstruction
     from ppmdp_ete.results.result import Result as Result
     from ppmdp_ete.results.result import load as load
     from ppmdp_ete.results.solution import Clone as Clone

@@ -266,10 +266,11 @@ def write_overview(folder: Path, patients: Sequence[Patient], runs: Sequence[Pat
     folder.mkdir(parents=True, exist_ok=True)
     with replacing(folder / OVERVIEW) as scratch, scratch.open("w", encoding="utf-8", newline="") as handle:
         writer = csv.writer(handle, delimiter="\t", lineterminator="\n")
-        writer.writerow(["patient", "status", *SUMMARY_COLUMNS, "error"])
+        writer.writerow(["patient", "status", *SUMMARY_COLUMNS, "error", "verdict"])
         for patient in patients:
             run = found.get(patient.name, PatientRun(patient.name))
             status = "solved" if run.summary else "failed" if run.error else "not run"
             figures = map((run.summary or {}).get, SUMMARY_COLUMNS)
-            writer.writerow([patient.name, status, *figures, spreadsheet_cell(run.error)])
+            verdict = (run.summary or {}).get("verdict")
+            writer.writerow([patient.name, status, *figures, spreadsheet_cell(run.error), verdict])
     return folder / OVERVIEW

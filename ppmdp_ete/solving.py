@@ -45,7 +45,7 @@ def solve(
 
     Returns:
         The kept trees, best first, with their support and the number of trees that fit. If no tree fits, the result is
-        empty and its `notes` say why.
+        empty and its `notes` say why. Read its `verdict` and `checks` first.
 
     Raises:
         InputError: An option is out of range or contradicts the input, or the input is beyond a limit of size.
@@ -71,14 +71,16 @@ def solve(
     _check_uncalled(observations, checked, has_counts)
     with catching_interrupts(), runtime.stage("solving"):
         if has_counts:
+            from ppmdp_ete.inference.checks.duplicates import without_duplicates
             from ppmdp_ete.inference.pipeline import solve_reads
 
-            record = Record(__version__, checked, observations, *solve_reads(observations, checked, runtime))
+            observations, duplicates = without_duplicates(observations)
+            outcome = solve_reads(observations, checked, runtime)
+            record = Record(__version__, checked, observations, *outcome[:-1], checks=duplicates + outcome.checks)
         else:
             problem, incompatible = character_problem(observations, vaf_intervals(observations, checked), checked)
-            record = Record(
-                __version__, checked, observations, problem, search(problem, checked, runtime), incompatible
-            )
+            space = search(problem, checked, runtime)
+            record = Record(__version__, checked, observations, problem, space, incompatible, checks=())
     return Result(replace(record, stopped=runtime.stopped))
 
 

@@ -271,6 +271,7 @@ class Reports(NamedTuple):
         )
         anywhere = mixed(stats.arcsine.pdf(grid) * grid * (1 - grid))
         copies = alleles.sum(axis=1)
+        anywhere = (anywhere + bare._cells(np.minimum(purity / copies, grid.max()), scatter)) / 2
         germline = [bare._cells(ones / 2, scatter), *self._cells([ones / 2, *(alleles.T / copies)])]
         classes = [
             *([cells] for cells in (*in_one(faint), *in_one(strong))),

@@ -52,8 +52,9 @@ def command(manifest: Path, output: Path, scheduler: str | None, quiet: bool, **
         try:
             for run in solve_cohort(patients, output, reading, options | {"progress": not quiet}, client):
                 runs.append(run)
-                if run.error or not quiet:
-                    click.echo(_line(run), err=bool(run.error))
+                is_warning = bool(run.error or (quiet and run.summary and run.summary.get("checks")))
+                if is_warning or not quiet:
+                    click.echo(_line(run), err=is_warning)
         finally:
             overview = write_overview(output, patients, runs)
     if not quiet:
@@ -66,4 +67,6 @@ def _line(run: PatientRun) -> str:
     if (summary := run.summary) is None:
         return f"{run.patient}: failed: {run.error}"
     held = f"{summary['characters_in_tree']:,} of {summary['characters_total']:,} mutations are in the tree"
-    return f"{run.patient}: {held}, and the tree count is {summary['tree_count']:,} ({summary['count_kind']})."
+    line = f"{run.patient}: {held}, and the tree count is {summary['tree_count']:,} ({summary['count_kind']})."
+    codes = ", ".join(dict.fromkeys(check["code"] for check in summary.get("checks", ())))
+    return f"{line} The verdict is {summary['verdict']} ({codes})." if codes else line

@@ -53,6 +53,11 @@ _OPTIONS = [
         "The fast search, or the paper's slow algorithm as a reference.",
         type=click.Choice(["compiled", "reference"]),
     ),
+    _option(
+        "--effort",
+        "How many starts the search for clones may try. More effort finds better clones and surer support.",
+        type=click.Choice(["quick", "standard", "thorough"]),
+    ),
     _option("--seed", "The seed of all random choices.", type=int, metavar="N"),
     click.option("--threads", type=int, metavar="N", help="The number of threads.  [default: every core]"),
     click.option(

@@ -32,7 +32,7 @@ def command(output: Path, scheduler: str | None, quiet: bool, **options: Any) ->
     DIR gets report.html to read in a browser, summary.json for scripts, and result.zip, from which `ppmdp export`
     writes tables, trees and figures. If a run was stopped, the same command goes on from where it was.
     """
-    from ppmdp_ete.figures.text import closing_lines
+    from ppmdp_ete.figures.text import closing_lines, warning_lines
     from ppmdp_ete.reading.input_summary import summary_lines
     from ppmdp_ete.results.store import check_replaceable
     from ppmdp_ete.search.dask_tasks import LOST
@@ -51,6 +51,8 @@ def command(output: Path, scheduler: str | None, quiet: bool, **options: Any) ->
         was_interrupted = interrupted.is_set()
     if paths and not quiet:
         click.echo("\n".join([*closing_lines(result), "", *(f"Wrote {path}" for path in paths)]))
+    elif paths and result.checks:
+        click.echo("\n".join(warning_lines(result)), err=True)
     if was_interrupted:
         raise KeyboardInterrupt
     if scheduler and result.summary()["stopped_by"] == LOST:

@@ -4,7 +4,7 @@ from ppmdp_ete.figures.shapes import escaped
 from ppmdp_ete.figures.tree import draw_tree, tree_figure
 from ppmdp_ete.figures.usage import draw_usage
 from ppmdp_ete.figures.view import consensus_view, leading_view, view_of
-from ppmdp_ete.figures.wording import verdicts
+from ppmdp_ete.figures.wording import check_lines, verdicts
 from ppmdp_ete.results.result import Result
 from ppmdp_ete.results.solution import Solution
 
@@ -23,7 +23,7 @@ def result_html(result: Result) -> str:
         f'<td style="text-align:left"><b>{escaped(verdict.answer)}</b> ({escaped(verdict.detail)})</td></tr>'
         for verdict in verdicts(result, best.solution if best else None, view.consensus if view else None)
     )
-    notes = "".join(f"<p>{escaped(note)}</p>" for note in result.notes)
+    notes = "".join(f"<p>{escaped(note)}</p>" for note in (*check_lines(result), *result.notes))
     figures = (draw_tree(view), draw_usage(view)) if view else ()
     pictures = "".join(f'<div style="overflow:auto;max-height:900px">{figure.to_svg()}</div>' for figure in figures)
     # Without these classes, MathJax would typeset a label that holds dollar signs.

@@ -6,7 +6,7 @@ from ppmdp_ete._support.phrases import counted, listed
 from ppmdp_ete.figures.palette import event_style
 from ppmdp_ete.figures.text_metrics import printable, shortened
 from ppmdp_ete.figures.view import CloneView, TreeView, consensus_view, leading_view, view_of
-from ppmdp_ete.figures.wording import percent, verdicts
+from ppmdp_ete.figures.wording import check_lines, percent, verdicts
 from ppmdp_ete.results.result import Result
 
 _MAX_ROWS = 30
@@ -16,11 +16,12 @@ _NAME = 26
 
 
 def closing_lines(result: Result) -> list[str]:
-    """The size of the best tree, what is proven and counted, that tree or the consensus, and the notes."""
+    """The verdict, the size of the best tree, what is proven and counted, that tree or the consensus, and the notes."""
     best = view_of(result) if len(result) else None
     view = best and leading_view(best, consensus_view(result, best))
     answers = verdicts(result, best.solution if best else None, view.consensus if view else None)
     lines = [f"{verdict.topic}: {verdict.answer} ({verdict.detail})" for verdict in answers]
+    lines[1:1] = [f"  {line}" for line in check_lines(result)]
     if left_out := [shortened(reason.character, _NAME) for reason in result.left_out]:
         lines.append(f"Not in the best tree: {listed(left_out, 4)}. The report gives the reasons.")
     if view is not None:
@@ -32,6 +33,12 @@ def closing_lines(result: Result) -> list[str]:
     if result.notes:
         lines += ["", *(f"Note: {note}" for note in result.notes)]
     return [printable(line) for line in lines]
+
+
+def warning_lines(result: Result) -> list[str]:
+    """What a quiet run still prints: a verdict other than sound, with its checks."""
+    lines = [f"the verdict is {result.verdict}", *check_lines(result)] if result.checks else []
+    return [printable(f"warning: {line}") for line in lines]
 
 
 def text_tree(view: TreeView) -> list[str]:

@@ -136,7 +136,7 @@ class TreeView:
     @cached_property
     def _runs(self) -> dict[str, list[CopyChange]]:
         """By clone id. With the places of the segments at hand, neighbours that change alike are one event."""
-        tree, runs = self.best if self.consensus else self.solution, defaultdict(list)
+        tree, runs = self.best if self.consensus else self.solution, defaultdict[str, list[CopyChange]](list)
         if tree is not None and self.profiles_of and any(clone.members for clone in self.solution.clones):
             for change in self.profiles_of(tree).changes:
                 runs[change.clone] += [change] * bool(change.segments)

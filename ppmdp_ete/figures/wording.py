@@ -12,9 +12,9 @@ from ppmdp_ete.results.solution import Solution
 WEAK_SUPPORT = 0.5
 _MOST = 0.9
 _SUPPORT = {
-    "exact": "computed from a complete list of trees",
+    "exact": "computed from a complete list of the trees of these clones or events",
     "sampled": "estimated from a random sample of the trees",
-    "unconverged": "the Markov chains that estimate it disagree",
+    "unconverged": "the Markov chains that estimate it disagree, or the run was stopped",
     "withheld": "too few trees were scored to estimate it",
     "partial": "computed from the trees found, which are not a random sample",
 }
@@ -65,6 +65,17 @@ def size_verdict(result: Result, best: Solution | None, *, is_merged: bool) -> V
     return Verdict("Best tree", clones, share, held >= _MOST * total)
 
 
+def overall_verdict(result: Result) -> Verdict | None:
+    if result.verdict is None:
+        return None
+    codes = ", ".join(dict.fromkeys(check.code for check in result.checks))
+    return Verdict("Verdict", result.verdict, codes or "no check found a fault", not codes)
+
+
+def check_lines(result: Result) -> list[str]:
+    return [f"{check.code}: {check.message}" for check in result.checks]
+
+
 def consensus_verdict(consensus: Consensus) -> Verdict:
     omitted = f"; it omits {counted(len(consensus.left_out), 'event')} that many trees lack" * bool(consensus.left_out)
     detail = f"events in uncertain order are merged into one clone{omitted}"
@@ -88,11 +99,15 @@ def likeliest_verdict(summary: Mapping[str, Any]) -> Verdict | None:
         scored = "every tree" if summary["all_trees_scored"] else "every tree that fits nearly as well"
         return Verdict(topic, "proven", f"{scored} was scored", True)
     tree = "the best tree" if rank == 1 else f"tree {rank}" if rank else "one that was not kept"
-    return Verdict(topic, "proven", f"no tree fits the clones' prevalences better than {tree}", True)
+    return Verdict(
+        topic, "proven", f"if these clones are right, no tree fits their prevalences better than {tree}", True
+    )
 
 
 def support_verdict(result: Result, consensus: Consensus | None) -> Verdict:
     kind = result.support_kind or {"exact": "exact", "estimate": "sampled"}.get(result.count_kind, "partial")
+    if result.summary().get("agreement") is not None and kind != "unconverged":
+        return Verdict("Support", "estimated", "how often other starts and resampled data give the same edge", True)
     if kind == "exact" and consensus is not None and consensus.basis == "estimate":
         return Verdict("Support", "sampled", "estimated for the consensus, and exact for the best tree's edges", False)
     return Verdict("Support", kind, _SUPPORT[kind], kind == "exact")
@@ -130,6 +145,7 @@ def placement_verdict(result: Result) -> Verdict | None:
 def verdicts(result: Result, best: Solution | None, consensus: Consensus | None = None) -> list[Verdict]:
     """What a reader must know before looking at the best tree, or at the consensus if that is shown first."""
     found = [
+        overall_verdict(result),
         consensus_verdict(consensus) if consensus else None,
         size_verdict(result, best, is_merged=consensus is not None),
         placement_verdict(result),

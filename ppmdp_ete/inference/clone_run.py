@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
-from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete._support.build import source_checksum
+from ppmdp_ete.inference.climb.rivals import Rivals
 from ppmdp_ete.inference.climb.search import Progress, find_clones
 from ppmdp_ete.inference.data import Data
-from ppmdp_ete.inference.edges import ancestry_shares, edge_shares
+from ppmdp_ete.inference.edges import ancestry_shares, as_trees, edge_shares
 from ppmdp_ete.inference.fit import Fit
+from ppmdp_ete.inference.pooled_trees import Forest, forests_of, pooled_ancestry, pooled_edges
 from ppmdp_ete.inference.proportion_prior import EXACT
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.inference.support import Ranked, rank_trees
@@ -23,7 +25,7 @@ from ppmdp_ete.model import archive
 from ppmdp_ete.model.prevalences import Prevalences
 from ppmdp_ete.model.problem import Candidate, Character, Event, Problem
 from ppmdp_ete.model.reconstruction import CloneScores, Ranking
-from ppmdp_ete.model.space import Space, Trees
+from ppmdp_ete.model.space import Space
 from ppmdp_ete.model.state_tree import StateTree
 from ppmdp_ete.search import Runtime, count_trees
 from ppmdp_ete.search.checkpoint import Checkpoint
@@ -41,17 +43,19 @@ class CloneRun:
     space: Space
     ranking: Ranking
     snv_clusters: int
+    rivals: Rivals | None
+    forests: list[Forest]
 
 
 def run_on_clones(data: Data, names: list[str], runtime: Runtime) -> CloneRun:
     """`names` are those of the given clusters."""
     logging.getLogger(__name__).info("Finding the clones of %s SNVs", f"{len(data):,}")
     checkpoint = Checkpoint(runtime.checkpoint, Progress, lambda: _digest(data))
-    fit, certainty = find_clones(data, runtime, checkpoint)
+    fit, rivals = find_clones(data, runtime, checkpoint)
     with runtime.stage("ranking"):
         # From the largest clone to the smallest, and those without SNVs last.
-        is_found = np.arange(len(certainty)) > len(names)
-        is_bare = is_found & (np.bincount(fit.clone_of, minlength=len(certainty)) == 0)
+        is_found = np.arange(fit.tumour.clones + 1) > len(names)
+        is_bare = is_found & (np.bincount(fit.clone_of, minlength=len(is_found)) == 0)
         order = np.lexsort((-fit.tumour.prevalence.sum(axis=1) * is_found, is_bare, is_found))
         resume = Resumable(checkpoint.progress.chains, checkpoint.save_if_due)
         ranked = rank_trees(Fit(data, fit.tumour.renumbered(order), fit), runtime, resume)
@@ -59,19 +63,18 @@ def run_on_clones(data: Data, names: list[str], runtime: Runtime) -> CloneRun:
         checkpoint.suspend()
     checkpoint.finish()
     # A clone that the user did not name goes by its id in the best tree, so that it has one name there.
-    ids = {event: f"n{place}" for place, event in enumerate(_as_trees(ranked.posterior.trees[:1])[0].preorder())}
+    ids = {event: f"n{place}" for place, event in enumerate(as_trees(ranked.posterior.trees[:1])[0].preorder())}
     names = names or [ids[event] for event in range(int((~is_bare).sum()) - 1)]
     free = (name for number in range(1, 2 * len(order)) if (name := f"CN{number}") not in names)
-    return _counted(
-        ranked, [*names, *(next(free) for _ in order[len(names) + 1 :])], len(names), certainty[order], runtime
-    )
+    every_name = [*names, *(next(free) for _ in order[len(names) + 1 :])]
+    return _counted(ranked, every_name, len(names), rivals and rivals.renumbered(order), runtime)
 
 
 def _digest(data: Data) -> str:
     return hashlib.sha256(b"".join(archive.encode([source_checksum(), data.observations, data.options]))).hexdigest()
 
 
-def _counted(ranked: Ranked, names: list[str], snv_clusters: int, certainty: Floats, runtime: Runtime) -> CloneRun:
+def _counted(ranked: Ranked, names: list[str], snv_clusters: int, rivals: Rivals | None, runtime: Runtime) -> CloneRun:
     fit, posterior, scores = ranked
     options, data = fit.data.options, fit.prevalences
     is_allowed = (posterior.trees == 0).sum(axis=1) == 1 if options.single_founder else True
@@ -82,30 +85,25 @@ def _counted(ranked: Ranked, names: list[str], snv_clusters: int, certainty: Flo
         rows[options.keep - 1] = posterior.likeliest
     rows = rows[: options.keep]
     problem = _problem(fit, names, posterior.trees[rows])
-    trees, kept = _as_trees(posterior.trees), _as_trees(posterior.trees[rows])
+    kept = as_trees(posterior.trees[rows])
     space = replace(count_trees(problem, kept, options, runtime), trees=kept)
 
-    kind = "withheld" if runtime.stopped and runtime.stopped[1] != "counting" else posterior.kind
-    weights = posterior.weights * (kind != "withheld")
-    edges, shares = edge_shares(trees, weights)
     likeliest = int((rows == posterior.likeliest).argmax()) if posterior.likeliest in rows else -1
     clone_scores = CloneScores(
         data, float(scores[0] - posterior.log_marginals[0]), scores[rows], posterior.gap, likeliest
     )
-    ranking = Ranking(
-        len(trees),
-        kind,
-        edges,
-        shares * certainty[edges[:, 1] + 1],
-        ancestry_shares(trees, weights),
-        scores=clone_scores,
-    )
-    return CloneRun(fit.tumour, problem, space, ranking, snv_clusters)
-
-
-def _as_trees(parents: Ints) -> Trees:
-    events = (parents[:, 1:] - 1).astype(np.int32)
-    return Trees(np.zeros_like(events), events)
+    kind, forests = posterior.kind, []
+    if runtime.stopped and runtime.stopped[1] != "counting":
+        kind = "unconverged" if rivals and kind != "withheld" else "withheld"
+        rivals = rivals and rivals.cut_short()
+    if rivals is None or kind == "withheld":
+        trees, weights = as_trees(posterior.trees), posterior.weights * (kind != "withheld")
+        (edges, shares), ancestry = edge_shares(trees, weights), ancestry_shares(trees, weights)
+    else:
+        forests = forests_of(rivals, Forest(posterior.trees, posterior.weights))
+        (edges, shares), ancestry = pooled_edges(rivals, forests), pooled_ancestry(rivals, forests)
+    ranking = Ranking(len(posterior.trees), kind, edges, shares, ancestry, scores=clone_scores)
+    return CloneRun(fit.tumour, problem, space, ranking, snv_clusters, rivals if forests else None, forests)
 
 
 def _problem(fit: Fit, names: list[str], trees: Ints) -> Problem:

@@ -6,6 +6,12 @@ from ppmdp_ete._support.arrays import Floats, Ints
 from ppmdp_ete.model.space import ABSENT, ROOT, Trees, ancestor_pairs
 
 
+def as_trees(parents: Ints) -> Trees:
+    """From rows of the parents of nodes, of which node `i + 1` is event `i`."""
+    events = (parents[:, 1:] - 1).astype(np.int32)
+    return Trees(np.zeros_like(events), events)
+
+
 def edge_shares(trees: Trees, weights: Floats | Ints) -> tuple[Ints, Floats]:
     """Rows of parent and child, and the share of each."""
     rows, children = np.nonzero((trees.parents != ABSENT) & (weights > 0)[:, None])

@@ -9,9 +9,12 @@ import numpy as np
 
 from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete.inference import diagnosis
+from ppmdp_ete.inference.checks.fit import check_fit
+from ppmdp_ete.inference.checks.samples import check_samples
 from ppmdp_ete.inference.fit import Fit
 from ppmdp_ete.inference.genome.calls import PHASED
-from ppmdp_ete.inference.placing import VariantFits, deviances, fits
+from ppmdp_ete.inference.placing import VariantFits, allowed_noise, deviances, fits
+from ppmdp_ete.model.checks import Check
 from ppmdp_ete.model.observations import Observations, variant_names
 from ppmdp_ete.model.reconstruction import IN_A_CLONE, Assignments, Genomes, OwnStates
 from ppmdp_ete.model.space import ABSENT
@@ -22,6 +25,7 @@ class Findings:
     placing: Assignments
     genomes: Genomes | None = None
     notes: tuple[str, ...] = ()
+    checks: tuple[Check, ...] = ()
 
     def with_own_states(self, placed: tuple[OwnStates, ...], reasons: dict[int, str]) -> Findings:
         assert self.genomes is not None
@@ -31,7 +35,8 @@ class Findings:
             placing.good_fit[one.character], texts[one.character] = one.character not in reasons, ""
         for character, reason in reasons.items():
             texts[character] = reason
-        return Findings(replace(placing, reasons=tuple(texts)), replace(self.genomes, own_states=placed), self.notes)
+        genomes = replace(self.genomes, own_states=placed)
+        return replace(self, placing=replace(placing, reasons=tuple(texts)), genomes=genomes)
 
 
 def nothing_placed(observations: Observations, unusable: dict[int, str], reason: str) -> Findings:
@@ -56,7 +61,7 @@ def findings(fit: Fit, placed: VariantFits, events: Ints, event_count: int, unus
         whole[:, events + 1] = values
         return whole
 
-    deviance = deviances(fit, placed.vafs)
+    deviance = deviances(data.alt, data.depth, placed.vafs, allowed_noise(fit))
     is_good = fits(deviance, data.depth) & (placed.node > 0)
     reasons = list(empty.reasons)
     for row, reason in diagnosis.reasons(fit, placed, deviance, is_good).items():
@@ -79,4 +84,5 @@ def findings(fit: Fit, placed: VariantFits, events: Ints, event_count: int, unus
         classes=by_variant(placed.classes, IN_A_CLONE),
         ccf=by_variant(placed.ccf, np.nan),
     )
-    return Findings(placing, genomes, diagnosis.notes(fit, placed, deviance, is_good, genomes.unexplained))
+    checks = (*check_samples(fit, placed, is_good), *check_fit(fit, placed, deviance, is_good))
+    return Findings(placing, genomes, diagnosis.notes(fit, placed, genomes.unexplained), checks)

@@ -6,6 +6,7 @@ change are integrated out around the tumour's own values. The tree and the copy-
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -76,9 +77,15 @@ def with_whole(data: Data, tumour: Tumour) -> Floats:
 
 @dataclass
 class Meter:
-    """The work of some fits, in cells of the data. A search is budgeted by this, and so ends alike on any machine."""
+    """What the fits of one climb share.
+
+    Attributes:
+        cells: Their work, in cells of the data. A search is budgeted by this, and so ends alike on any machine.
+        on_trial: Is told of each fit that the climb weighs against its best.
+    """
 
     cells: float = 0.0
+    on_trial: Callable[[Fit], None] = lambda fit: None
 
 
 class Fit:

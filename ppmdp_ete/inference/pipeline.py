@@ -7,6 +7,8 @@ import numpy as np
 
 from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete.inference import diagnosis
+from ppmdp_ete.inference.checks.samples import check_calls, has_tumour, smallest_clones
+from ppmdp_ete.inference.checks.stability import check_stability
 from ppmdp_ete.inference.clone_run import run_on_clones
 from ppmdp_ete.inference.data import Data, Source
 from ppmdp_ete.inference.events.event_run import best_tumour, held_snvs, run_on_events
@@ -15,8 +17,10 @@ from ppmdp_ete.inference.fit import Fit
 from ppmdp_ete.inference.inputs import Inputs, inputs_of
 from ppmdp_ete.inference.own_states import place_own_states
 from ppmdp_ete.inference.placing import QUANTILES, place
+from ppmdp_ete.inference.pooled_variants import pool_variants
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.inference.tumour import Tumour
+from ppmdp_ete.model.checks import Check
 from ppmdp_ete.model.observations import Observations
 from ppmdp_ete.model.options import Options
 from ppmdp_ete.model.problem import LeftOut, Problem
@@ -35,6 +39,7 @@ class Outcome(NamedTuple):
     incompatible: tuple[LeftOut, ...]
     reads: ReadFit | None
     notes: tuple[str, ...]
+    checks: tuple[Check, ...]
 
 
 def solve_reads(observations: Observations, options: Options, runtime: Runtime) -> Outcome:
@@ -52,7 +57,10 @@ def _on_clones(data: Data, inputs: Inputs, runtime: Runtime) -> Outcome:
     fit = _final_fit(data, inputs, run.tumour, inputs.given)
     events = np.arange(-1, run.tumour.clones)
     own, reasons = place_own_states(observations, data.options, inputs.own_states, run.tumour)
-    found = findings(fit, place(fit, inputs.is_required[fit.data.variants]), events, len(events) - 1, inputs.unusable)
+    placed, draws = place(fit, inputs.is_required[fit.data.variants]), None
+    if run.rivals is not None:
+        placed, draws = pool_variants(fit, placed, run.rivals, run.forests)
+    found = findings(fit, placed, events, len(events) - 1, inputs.unusable)
     found = found.with_own_states(own, reasons)
     given = bool(inputs.cluster_names)
     cluster_of = (
@@ -66,11 +74,14 @@ def _on_clones(data: Data, inputs: Inputs, runtime: Runtime) -> Outcome:
         name: value for name in ("overdispersion", "error_rate") if (value := getattr(data.options, name)) is not None
     }
     reads = _read_fit(replace(model, **stated), run.ranking, found, clustering)
-    return Outcome(run.problem, run.space, (), replace(reads, samples=_sample_fits(fit), site_bias=noise.bias), notes)
+    reads = replace(reads, samples=_sample_fits(fit), site_bias=noise.bias, draws=draws)
+    checks = (*found.checks, *check_calls(fit), *check_stability(draws.agreement if draws else 1.0))
+    return Outcome(run.problem, run.space, (), reads, notes, checks)
 
 
 def _sample_fits(fit: Fit) -> tuple[SampleFit, ...]:
     caller, noise, errors = fit.data.source.caller, fit.tumour.noise, fit.tumour.call_errors
+    smallest, is_tumour = smallest_clones(fit), has_tumour(fit)
     return tuple(
         SampleFit(
             float(noise.overdispersion[sample]),
@@ -79,6 +90,7 @@ def _sample_fits(fit: Fit) -> tuple[SampleFit, ...]:
             caller.vaf,
             float(errors.wrong[sample]) if fit.data.calls.weights[:, sample].any() else None,
             float(errors.ploidy[sample]),
+            float(smallest[sample]) if is_tumour[sample] else None,
         )
         for sample in range(fit.data.samples)
     )
@@ -93,7 +105,8 @@ def _on_events(data: Data, inputs: Inputs, runtime: Runtime) -> Outcome:
             tumour, events = best_tumour(run, everything)
         found = _placed_on_events(everything, inputs, tumour, events, held_snvs(run, data), len(run.problem.events))
     notes = (*inputs.notes, *found.notes)
-    return Outcome(run.problem, run.space, run.incompatible, _read_fit(run.model, run.ranking, found, None), notes)
+    reads = _read_fit(run.model, run.ranking, found, None)
+    return Outcome(run.problem, run.space, run.incompatible, reads, notes, found.checks)
 
 
 def _placed_on_events(
@@ -123,7 +136,8 @@ def _without_tree(data: Data, inputs: Inputs) -> Outcome:
     left_out = tuple(map(LeftOut, observations.characters, found.placing.reasons))
     ranking = Ranking(0, "exact", np.zeros((0, 2), np.int64), np.zeros(0))
     note = "No sample has a variant read of any SNV, so there is no tree. Check that the counts were read as meant."
-    return Outcome(problem, space, left_out, _read_fit(ReadModel.given(data.options), ranking, found, None), (note,))
+    reads = _read_fit(ReadModel.given(data.options), ranking, found, None)
+    return Outcome(problem, space, left_out, reads, (note,), (Check("no-tumour", observations.samples, note, True),))
 
 
 def _read_fit(model: ReadModel, ranking: Ranking, found: Findings, clustering: Clustering | None) -> ReadFit:

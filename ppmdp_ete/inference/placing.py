@@ -9,7 +9,7 @@ from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete.inference.expectation import LIKELIEST
 from ppmdp_ete.inference.fit import Fit
 from ppmdp_ete.inference.genome.profiles import CLONE
-from ppmdp_ete.inference.reads.cells import log_cells
+from ppmdp_ete.inference.reads.cells import Noise, log_cells
 from ppmdp_ete.inference.reads.classes import kinds_of_classes
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.model.reconstruction import CLASSES, IN_A_CLONE
@@ -44,7 +44,7 @@ class VariantFits(NamedTuple):
 def place(fit: Fit, in_a_clone: Flags) -> VariantFits:
     """`fit` has its genotypes drawn at QUANTILES. The variants `in_a_clone` get one whatever class they look like."""
     rows, shares = fit.found.drawn[:, 0], fit.found.shares
-    named = fit.class_shares @ np.equal.outer(kinds_of_classes(fit.data.samples), range(len(CLASSES)))
+    named = class_chances(fit)
     is_classed = (named.sum(axis=1) > 0.5) & ~in_a_clone
     node = np.where((rows >= 0) & ~is_classed, fit.profiles.table.rows.clones[rows], 0)
     used, inverse = np.unique(np.maximum(fit.found.drawn, 0), return_inverse=True)
@@ -55,6 +55,24 @@ def place(fit: Fit, in_a_clone: Flags) -> VariantFits:
     probability = np.where(is_classed, named.max(axis=1), shares[np.arange(len(node)), node] * (node > 0))
     classes = np.where(is_classed, named.argmax(axis=1), IN_A_CLONE)
     return VariantFits(node, classes, np.minimum(probability, 1), best, genotype.ravel(), fit.found.vafs.copy(), ccf)
+
+
+def class_chances(fit: Fit) -> Floats:
+    """By variant and place in CLASSES."""
+    return np.asarray(fit.class_shares @ np.equal.outer(kinds_of_classes(fit.data.samples), range(len(CLASSES))))
+
+
+def likeliest_fractions(fit: Fit) -> Floats:
+    """By variant and sample, the cancer cell fraction of its likeliest genotype; NaN if it is in no clone."""
+    used, inverse = np.unique(np.maximum(fit.found.drawn[:, 0], 0), return_inverse=True)
+    return np.where(fit.clone_of[:, None] > 0, _carriers(fit, _multiplicities(fit, used))[1][inverse], np.nan)
+
+
+def _carriers(fit: Fit, multiplicities: Ints) -> tuple[Floats, Floats]:
+    """By genotype: for each clone 1 if it arises there and -1 if it is lost; and for each sample its CCF."""
+    carries, tumour = (multiplicities > 0).astype(float), fit.tumour
+    signs = (carries - carries[:, tumour.parents])[:, 1:]
+    return signs, (signs @ tumour.prevalence[1:] / np.maximum(tumour.purity, 1e-9)).clip(0, 1)
 
 
 def _multiplicities(fit: Fit, rows: Ints) -> Ints:
@@ -73,10 +91,7 @@ def _multiplicities(fit: Fit, rows: Ints) -> Ints:
 def _cell_fractions(fit: Fit, multiplicities: Ints, drawn: Ints) -> Floats:
     """The interval is that of the drawn genotypes, widened by the error of their clones' prevalences."""
     tumour, purity = fit.tumour, np.maximum(fit.tumour.purity, 1e-9)
-    carries = (multiplicities > 0).astype(float)
-    # A genotype's cells are those of its clone, less those of each clone that loses it.
-    signs = (carries - carries[:, tumour.parents])[:, 1:]
-    shares = (signs @ tumour.prevalence[1:] / purity).clip(0, 1)
+    signs, shares = _carriers(fit, multiplicities)
     variance = fit.prevalences.variance[1:]
     founders = (tumour.parents[1:] == 0).astype(float)
     spread = signs**2 @ variance - 2 * shares * ((signs * founders) @ variance) + shares**2 * (founders @ variance)
@@ -95,13 +110,18 @@ def _cell_fractions(fit: Fit, multiplicities: Ints, drawn: Ints) -> Floats:
     return np.asarray(found)
 
 
-def deviances(fit: Fit, vafs: Floats) -> Floats:
-    """By variant and sample. Fitted noise grows with any misfit, so only so much of it is allowed."""
-    data, noise, most = fit.data, fit.tumour.noise, SETTINGS.high_overdispersion
-    if data.options.overdispersion is None:
+def allowed_noise(fit: Fit) -> Noise:
+    """Fitted noise grows with any misfit, so a test of the fit allows only so much of it."""
+    noise, most = fit.tumour.noise, SETTINGS.high_overdispersion
+    if fit.data.options.overdispersion is None:
         noise = noise._replace(overdispersion=np.minimum(noise.overdispersion, most))
-    seen = np.maximum(data.alt / np.maximum(data.depth, 1) - noise.error_rate, 0)
-    own, fitted = (log_cells(data.alt, data.ref, at, noise, min(noise.bias**2, 4 * most)) for at in (seen, vafs))
+    return noise._replace(bias=min(noise.bias, 2 * most**0.5))
+
+
+def deviances(alt: Floats, depth: Floats, vafs: Floats, noise: Noise) -> Floats:
+    """By variant and sample."""
+    seen = np.maximum(alt / np.maximum(depth, 1) - noise.error_rate, 0)
+    own, fitted = (log_cells(alt, depth - alt, at, noise, noise.bias**2) for at in (seen, vafs))
     return np.asarray(np.maximum(2 * (own - fitted), 0))
 
 

@@ -16,6 +16,7 @@ from ppmdp_ete.inference.reads.cells import Noise
 from ppmdp_ete.inference.reads.classes import class_priors
 from ppmdp_ete.inference.reads.noise_fit import usual_noise
 from ppmdp_ete.inference.settings import SETTINGS
+from ppmdp_ete.inference.trees.projection import ancestors
 
 # Each class that is no clone starts with this share of the SNVs, which the classes of single samples divide.
 FIRST_SHARE = 0.003
@@ -89,6 +90,11 @@ class Tumour:
     def purity(self) -> Floats:
         """By sample, the share of cells that are in any clone."""
         return np.asarray(self.prevalence[self.parents == 0].sum(axis=0))
+
+    @cached_property
+    def lineages(self) -> Flags:
+        """By two nodes, whether the first is the second or lies above it."""
+        return ancestors(self.parents)
 
     @cached_property
     def log_weights(self) -> tuple[Floats, Floats]:

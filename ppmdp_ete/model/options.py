@@ -37,6 +37,8 @@ class Options:
         clustering_method: The plugin that gives the first clusters, which the search then splits and merges.
         missing_counts: Whether a missing count is `unknown`, or means that the variant stayed `below-threshold` when
             that sample was called. `auto` tells which from the data.
+        effort: How long the search for clones goes on: `quick`, `standard` or `thorough`. More effort tries more
+            starts, which finds better clones and more of their rivals.
 
     Raises:
         InputError: A value is out of its range, or is none of the choices.
@@ -59,6 +61,7 @@ class Options:
     seed: int = 0
     clustering_method: str = "ward"
     missing_counts: Literal["auto", "unknown", "below-threshold"] = "auto"
+    effort: Literal["quick", "standard", "thorough"] = "standard"
 
     def __post_init__(self) -> None:
         for name, hint in get_type_hints(Options).items():

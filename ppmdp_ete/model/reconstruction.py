@@ -179,6 +179,29 @@ class Clustering:
     slack: float
 
 
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Whole reconstructions, drawn by their weights. Each has its own clones, and its node 0 is the root.
+
+    Attributes:
+        parents: By draw and node; -1 for the root and past the last node.
+        doubled: By draw and node, whether its edge doubles the genome.
+        purity: By draw and sample.
+        node_of: By variant and draw, the node in which it arises, or 0.
+        clone_variance: By node of the best tree and sample, the variance of its CCF between the reconstructions.
+        weight: That of all the draws together, which is below 1 if the run was stopped.
+        agreement: The share of the pairs of SNVs that the reconstructions relate as the best one does.
+    """
+
+    parents: Ints
+    doubled: Flags
+    purity: Floats
+    node_of: Ints
+    clone_variance: Floats
+    weight: float
+    agreement: float
+
+
 @dataclass(frozen=True)
 class SampleFit:
     """What was fitted of how one sample was measured.
@@ -190,6 +213,7 @@ class SampleFit:
         detection_vaf: The VAF from which it does.
         wrong_calls: The share of its long copy-number calls that are wrong; None if it has no calls.
         ploidy_factor: Its called copies for each true one: 1, 2 or 0.5.
+        smallest_clone: The least CCF at which a clone that is private to it would have been seen; None without tumour.
     """
 
     overdispersion: float
@@ -198,6 +222,7 @@ class SampleFit:
     detection_vaf: float
     wrong_calls: float | None
     ploidy_factor: float
+    smallest_clone: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -217,3 +242,4 @@ class ReadFit:
     settings: Mapping[str, float] = field(default_factory=dict)
     samples: tuple[SampleFit, ...] = ()
     site_bias: float | None = None
+    draws: Draws | None = None

@@ -65,6 +65,8 @@ def render_report(result: Result) -> str:
         noun=noun,
         findings=findings(result, leading) if leading else (),
         verdicts=[*cards, _edge_verdict(best)] if best and leading is best else cards,
+        verdict=result.verdict,
+        checks=[check.message for check in result.checks],
         notes=result.notes,
         best=best,
         **(_tree_sections(result, best, consensus) if best else {}),

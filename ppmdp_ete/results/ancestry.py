@@ -30,8 +30,8 @@ class Ancestry:
             ancestor of the event of the column.
         presence: An array of the shape `(events,)`: the share of the trees that hold each event.
         basis: `exact` if the support comes from a complete list of trees, or `estimate` if it comes from a random
-            sample or from Markov chains. It is `unconverged` if the chains disagree, and `partial` if the search was
-            cut short, so that the trees found are not a random sample.
+            sample, from Markov chains or from resampled clones. It is `unconverged` if the chains disagree, and
+            `partial` if the search was cut short, so that the trees found are not a random sample.
         is_weighted: Whether trees count in proportion to their likelihood, as they do with read counts.
     """
 
@@ -84,6 +84,8 @@ def ancestry_of(record: Record, *, quick: bool) -> Ancestry:
     if ranking.curves:
         presence[:] = np.bincount(ranking.edges[:, 1], ranking.weighted_support, size)
     basis = "estimate" if ranking.support_kind == "sampled" else ranking.support_kind
+    if basis == "exact" and record.reads and record.reads.draws:
+        basis = "estimate"
     if ranking.curves and record.space.count_kind == "lower bound":
         basis = "partial"
     return _by_identity(record.problem.events, ranking.ancestry, presence, basis, is_weighted=True)

@@ -26,7 +26,8 @@ LEAST_TUMOUR = 1e-6
 class CellFractions:
     """The cancer cell fractions (CCFs) of the variants and the clones. `Result.cell_fractions` makes one.
 
-    A variant's CCF is the share of a sample's tumour cells that carry it now, after any loss by deletion.
+    A variant's CCF is the share of a sample's tumour cells that carry it now, after any loss by deletion. It is 0 in
+    a sample in which no tumour was detected.
 
     Attributes:
         variants: The names of the SNVs, and then of the indels.
@@ -126,6 +127,9 @@ def cell_fractions(record: Record, best: Solution) -> CellFractions:
         for row in rows:
             clones[row], timings[row] = best.clones[origin].id, when
     ccf = genomes.ccf.astype(float) if genomes else ccf.clip(0, 1)
+    empty = [name for check in record.checks or () if check.code == "no-tumour" for name in check.samples]
+    has_tumour = ~np.isin(observations.samples, empty)
+    ccf *= has_tumour[:, None]
 
     # Characters with states of their own have no VAF, and so no row.
     own = {name for name, tree in best.state_trees.items() if tree.low is not None}
@@ -135,6 +139,7 @@ def cell_fractions(record: Record, best: Solution) -> CellFractions:
     }
     rows = [row for row, name in enumerate(names) if name not in own]
     clone_ccf = _clone_ccf(record, best, np.maximum(tumour, LEAST_TUMOUR))
+    clone_ccf = {clone: values * has_tumour[:, None] for clone, values in clone_ccf.items()}
     return CellFractions(
         variants=tuple(names[row] for row in rows),
         ccf=ccf[rows],
@@ -144,7 +149,7 @@ def cell_fractions(record: Record, best: Solution) -> CellFractions:
         gain_timing=tuple(timings[row][0] for row in rows),
         doubling_timing=tuple(timings[row][1] for row in rows),
         clone_ccf=clone_ccf,
-        spread={clone: _spread(values[tumour > LEAST_TUMOUR]) for clone, values in clone_ccf.items()},
+        spread={clone: _spread(values[has_tumour & (tumour > LEAST_TUMOUR)]) for clone, values in clone_ccf.items()},
         tumour_share=tuple(tumour.tolist()),
         has_purity=tuple(has_purity.tolist()),
         genes=tuple(variants[row].gene for row in rows),
@@ -186,7 +191,8 @@ def _clone_ccf(record: Record, best: Solution, tumour: Floats) -> dict[str, Floa
         # The delta method for a clone's prevalence over the sum of the founders'.
         variance, is_founder = scores.prevalences.variance[events + 1], (tree.parents[events] < 0)[:, None]
         spread = variance * (1 - 2 * ccf * is_founder) + ccf**2 * (variance * is_founder).sum(axis=0)
-        reach = NORMAL_QUANTILE * np.sqrt(np.maximum(spread, 0)) / tumour
+        between = record.reads.draws.clone_variance[events + 1] if record.reads and record.reads.draws else 0
+        reach = NORMAL_QUANTILE * np.sqrt(np.maximum(spread, 0) / tumour**2 + between)
         low, high = ccf - reach, ccf + reach
     else:
         bounds = np.zeros((2, len(record.problem.events), len(tumour)))

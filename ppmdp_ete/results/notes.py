@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ppmdp_ete._support.phrases import counted, listed
-from ppmdp_ete.model.reconstruction import CloneScores, Clustering, Ranking, ReadFit
+from ppmdp_ete.model.reconstruction import CloneScores, Clustering, ReadFit
 from ppmdp_ete.model.space import ABSENT, Space
 from ppmdp_ete.results.assembly import clone_ids
 from ppmdp_ete.results.schema import Record
@@ -17,13 +17,20 @@ _CONSEQUENCES = {
     "placing": "Copy-number events in segments that hold no SNV may be missing from the tree.",
 }
 _SUPPORT = {
-    "exact": "Support is exact: it is computed from every tree that fits the prevalences nearly as well as the best.",
+    "exact": "Support is exact for these clones or events: every tree of them that fits nearly as well was weighed.",
     "sampled": "Support is estimated from several Markov chains, which agree with each other.",
     "unconverged": (
         "Warning: the Markov chains that estimate support disagree on some edges, so treat it with caution. "
         "The support shown is pooled over the chains."
     ),
     "withheld": "No support is given for the edges, because too few trees were scored to estimate it.",
+}
+_RESAMPLED = "Support is an estimate of how often other starts and resampled data give the same answer."
+_POOLED = {
+    "exact": _RESAMPLED,
+    "sampled": f"{_RESAMPLED} The trees of the clones were drawn by several Markov chains, which agree.",
+    "unconverged": f"{_RESAMPLED} Warning: the Markov chains that drew the trees disagree on some edges.",
+    "stopped": "Support rests on the part of the search that was done, and is halved to allow for the rest.",
 }
 
 
@@ -39,7 +46,8 @@ def run_notes(record: Record) -> tuple[str, ...]:
         *about,
         *record.notes,
         *_indels(record, reads),
-        *_ranking(reads.ranking, record.space),
+        *_unseen_clones(record, reads),
+        *_ranking(reads, record.space),
     )
 
 
@@ -49,7 +57,15 @@ def _stop(record: Record) -> Iterator[str]:
         yield f"The run was stopped by {reason} while {stage}. {_CONSEQUENCES[stage]}"
 
 
-def _ranking(ranking: Ranking, space: Space) -> Iterator[str]:
+def _unseen_clones(record: Record, reads: ReadFit) -> Iterator[str]:
+    limits = zip(record.problem.samples, reads.samples, strict=False)
+    if known := sorted(((one.smallest_clone, name) for name, one in limits if one.smallest_clone), reverse=True):
+        shares = listed([f"{100 * share:.2g}% in {name}".replace("1e+02", "100") for share, name in known], 6)
+        yield f"A clone that is private to one sample could not have been seen below a CCF of about {shares}."
+
+
+def _ranking(reads: ReadFit, space: Space) -> Iterator[str]:
+    ranking = reads.ranking
     if ranking.scores is not None:
         yield from _proof(ranking.scores)
     elif ranking.support_kind == "exact" and ranking.scored == space.count:
@@ -58,7 +74,9 @@ def _ranking(ranking: Ranking, space: Space) -> Iterator[str]:
     elif ranking.scored:
         doubt = " A more likely tree may exist." * (ranking.support_kind != "exact")
         yield f"Not every tree was scored: the search for the most likely tree scored {ranking.scored:,}.{doubt}"
-    if ranking.curves is not None and ranking.support_kind == "sampled" and ranking.curves.prevalences is None:
+    if reads.draws is not None:
+        yield _POOLED[ranking.support_kind if reads.draws.weight == 1 else "stopped"]
+    elif ranking.curves is not None and ranking.support_kind == "sampled" and ranking.curves.prevalences is None:
         yield "Support is estimated from one Markov chain, and may be too high."
     elif (
         ranking.curves is not None

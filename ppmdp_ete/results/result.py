@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from math import fsum
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, overload
 
 from ppmdp_ete._support.build import versions
+from ppmdp_ete.model.checks import Check
 from ppmdp_ete.model.errors import InputError
 from ppmdp_ete.model.observations import Observations
 from ppmdp_ete.model.options import Options
@@ -26,9 +28,11 @@ from ppmdp_ete.results.copy_profiles import CopyProfiles, copy_profiles
 from ppmdp_ete.results.drivers import Driver, DriverOrder, driver_order, drivers_of
 from ppmdp_ete.results.notes import run_notes
 from ppmdp_ete.results.placements import placements
+from ppmdp_ete.results.reconstructions import Reconstruction, reconstructions_of
 from ppmdp_ete.results.schema import Record
 from ppmdp_ete.results.solution import EdgeSupport, Lengths, Placement, Solution
 from ppmdp_ete.results.summary import summary
+from ppmdp_ete.results.verdict import VerdictName, checks_of, verdict_of
 
 
 class Result(Sequence[Solution]):
@@ -68,6 +72,16 @@ class Result(Sequence[Solution]):
     def samples(self) -> tuple[str, ...]:
         """The names of the samples, in the order that every array and tuple by sample follows."""
         return self._record.problem.samples
+
+    @property
+    def verdict(self) -> VerdictName | None:
+        """`sound` if no check found a fault, else `doubtful` or `unreliable`. None for a result from before 1.2.0."""
+        return verdict_of(self._record, self.checks)
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        """The reasons for a verdict other than `sound`, the gravest first."""
+        return checks_of(self._record)
 
     @property
     def tree_count(self) -> int:
@@ -119,11 +133,11 @@ class Result(Sequence[Solution]):
 
     @property
     def support_kind(self) -> SupportKind | None:
-        """How far the `weighted_support` of the edges can be trusted. None without read counts.
+        """How the trees of the best tree's clones were weighed. None without read counts.
 
-        It is `exact` if it comes from a complete list of trees, `sampled` if it is estimated by Markov chains that
-        agree, and `unconverged` if the chains disagree. It is `withheld` if the run stopped too early or the tree is
-        too large for the chains.
+        It is `exact` if they were all listed, `sampled` if Markov chains that agree drew them, and `unconverged` if the
+        chains disagree or the run was stopped. It is `withheld` if a large tree was left with no support at all. The
+        doubt about the clones themselves is always an estimate.
         """
         return None if self._record.reads is None else self._record.reads.ranking.support_kind
 
@@ -221,6 +235,36 @@ class Result(Sequence[Solution]):
             InputError: Support is withheld, or too few trees were kept for an estimate.
         """
         return ancestry_of(self._record, quick=False)
+
+    def reconstructions(self) -> list[Reconstruction]:
+        """Give the whole answers that the data allow, with their weights.
+
+        Where SNVs are clustered, these are 200 draws of the clones, the tree, the doublings and each variant's clone.
+        Where every SNV is a vertex, they are the kept trees, which may not be all. The weights sum to 1, or to a half
+        if the search for clones was stopped.
+
+        Returns:
+            The reconstructions, in no order of merit.
+
+        Raises:
+            InputError: There are no read counts, support is withheld, or the clones were found before release 1.2.0.
+        """
+        return reconstructions_of(self._record, self)
+
+    def probability(self, question: Callable[[Reconstruction], object]) -> float:
+        """Estimate the support for any statement about the tumour, from its `reconstructions`.
+
+        Args:
+            question: Says whether the statement holds in one reconstruction, as does
+                `lambda one: one.is_before("APC", "KRAS")`.
+
+        Returns:
+            The weight of those in which it holds. With 200 draws, its standard error is at most 0.035.
+
+        Raises:
+            InputError: As for `reconstructions`.
+        """
+        return min(fsum(one.weight for one in self.reconstructions() if question(one)), 1.0)
 
     def consensus(self, *, threshold: float = FIRM_SUPPORT) -> Consensus:
         """Summarise all trees in one, in which events whose order is uncertain are merged into one clone.

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ppmdp_ete.model.checks import Check
 from ppmdp_ete.model.observations import Observations
 from ppmdp_ete.model.options import Options
 from ppmdp_ete.model.problem import LeftOut, Problem
@@ -14,7 +15,8 @@ class Record:
     """The input, the options and the outcome of one run, with the version that made it.
 
     With `reads`, the trees of `space` are in order of likelihood. `notes` are those that the search did not make.
-    `stopped` has the reason and the stage, if an interrupt or the time limit ended the run early.
+    `stopped` has the reason and the stage, if an interrupt or the time limit ended the run early. Formats 1 and 2
+    have None for `checks`.
     """
 
     version: str
@@ -26,3 +28,4 @@ class Record:
     reads: ReadFit | None = None
     notes: tuple[str, ...] = ()
     stopped: tuple[str, str] | None = None
+    checks: tuple[Check, ...] | None = None

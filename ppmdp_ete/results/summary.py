@@ -15,16 +15,19 @@ from ppmdp_ete.results.migrations import FORMAT_VERSION
 from ppmdp_ete.results.notes import run_notes
 from ppmdp_ete.results.schema import Record
 from ppmdp_ete.results.solution import Placement
+from ppmdp_ete.results.verdict import checks_of, verdict_of
 
 
 def summary(
     record: Record, snvs: Sequence[Placement], indels: Sequence[Placement], left_out: Sequence[LeftOut]
 ) -> dict[str, Any]:
-    space, total = record.space, len(record.observations.characters)
+    space, total, checks = record.space, len(record.observations.characters), checks_of(record)
     is_clustered = record.reads is not None and record.reads.clustering is not None
     return {
         "format_version": FORMAT_VERSION,
         "ppmdp_version": record.version,
+        "verdict": verdict_of(record, checks),
+        "checks": [{"code": one.code, "samples": list(one.samples), "message": one.message} for one in checks],
         "samples": list(record.problem.samples),
         "characters_total": total,
         "characters_compatible": total - len(left_out if is_clustered else record.incompatible),
@@ -59,6 +62,7 @@ def _read_summary(record: Record, snvs: Sequence[Placement], indels: Sequence[Pl
         "trees_scored": reads.ranking.scored,
         "all_trees_scored": reads.ranking.support_kind == "exact" and reads.ranking.scored >= record.space.count,
         "support_kind": reads.ranking.support_kind,
+        "agreement": reads.draws and reads.draws.agreement,
         **_proof(reads),
         "overdispersion": reads.overdispersion,
         "error_rate": reads.error_rate,

@@ -22,7 +22,7 @@ DOUBLINGS = [(), (1,), (2,)]
 
 @pytest.fixture(autouse=True)
 def one_round_of_restarts(monkeypatch):
-    monkeypatch.setattr(search, "MOST_RESTARTS", search.AT_ONCE)
+    monkeypatch.setitem(search.EFFORTS, "standard", search.EFFORTS["standard"]._replace(restarts=search.AT_ONCE))
 
 
 def score_afresh(fit):

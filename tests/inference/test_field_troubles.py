@@ -124,4 +124,4 @@ def test_the_trunk_of_pure_samples_is_not_taken_for_germline(counted):
         trunk = shifted(0.49, rng.normal(0, np.repeat([0, 0.3], [5, 15])[:, None], (20, 30)))
         vafs = np.vstack([trunk, np.tile(0.4 * (np.arange(30) >= 20), (12, 1))])
         result = solve(counted(rng.binomial(300, vafs) / 300, depth=300))
-        assert {one.clone for one in result.placements[:20]} == {"n1"} and np.median(result.purity) > 0.95
+        assert {one.category for one in result.placements} == {None} and np.median(result.purity) > 0.95

@@ -1,12 +1,11 @@
 """One climb: edits of the clones, each followed by a refit, for as long as the score rises."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from ppmdp_ete._support import pacing
-from ppmdp_ete._support.arrays import Floats, Ints
+from ppmdp_ete._support.arrays import Ints
 from ppmdp_ete.inference.climb.doubling import improve_doubling
 from ppmdp_ete.inference.climb.edits import Edit, apply_edits
 from ppmdp_ete.inference.climb.proposals import propose_edits, propose_from_calls
@@ -18,6 +17,7 @@ from ppmdp_ete.inference.climb.steps import (
     refit_profiles,
     run_em,
     take_em_step,
+    tried,
 )
 from ppmdp_ete.inference.fit import Fit
 from ppmdp_ete.inference.settings import SETTINGS
@@ -31,20 +31,15 @@ SURE = 3.0
 TREES = 3
 # A climb tries no more edits after this much work, in the cells of `Meter`.
 MOST_WORK = 8e7
-
-
-class Clones(NamedTuple):
-    """A fit, and by node the chance that it is a clone of its own and not part of another."""
-
-    fit: Fit
-    certainty: Floats
+# An edit that loses more than this seldom wins a replicate.
+SURVEY_REACH = 1.5 * SETTINGS.margin
 
 
 def refine(fit: Fit) -> Fit:
     """Refit the profiles, the tree and the parameters, with the clones as they are."""
     hopeful = np.maximum(fit.tumour.rates, SETTINGS.change_rate / 2)
     fit = better(fit, run_em(refit_profiles(fit, rates=hopeful), 5))
-    return run_em(_improve_tree(fit), 20)
+    return tried(run_em(_improve_tree(fit), 20))
 
 
 def _improve_tree(fit: Fit) -> Fit:
@@ -58,8 +53,35 @@ def _improve_tree(fit: Fit) -> Fit:
     distinct = distinct[np.argsort(-log_marginals(distinct, data), kind="stable")]
     for tree in distinct[: TREES if fit.tumour.changed.any() else 1]:
         if not np.array_equal(tree, parents) and not pacing.must_stop():
-            fit = better(fit, complete_move(start, take_em_step(start, tree), np.flatnonzero(tree != parents)))
+            trial = complete_move(start, take_em_step(start, tree), np.flatnonzero(tree != parents))
+            fit = better(fit, tried(trial))
     return fit
+
+
+def try_edits(fit: Fit, edits: Sequence[Edit]) -> tuple[Fit, Ints]:
+    """The fit after these edits, and the new number of each old node."""
+    tumour, numbers, moved = apply_edits(fit, edits)
+    edited = Fit(fit.data, tumour, fit)
+    trial = move_clones(edited, moved)
+    # A clone that has changes is tied to its place by more than its prevalence.
+    if len(free := moved[edited.events.runs[moved] == 0]) < len(moved):
+        held = climb(tumour.parents, edited.prevalences, free)[0] if len(free) else tumour.parents
+        trial = trial if np.array_equal(held, trial.tumour.parents) else better(trial, take_em_step(edited, held))
+    trial = complete_move(fit, trial, moved)
+    frees_tree = any(edit.artefacts is not None for edit in edits)
+    if (frees_tree or trial.score - fit.score > -SURE) and trial.score - fit.score <= LEAST_GAIN:
+        # The present clones have been refined, so a close rival must be too before it is turned down.
+        trial = refine(trial)
+    return tried(trial), numbers
+
+
+def survey(fit: Fit, part: slice, most_work: float) -> Fit:
+    """Try this part of the edits that could win on resampled data, each on this fit alone. Returns the best fit."""
+    best, edits = fit, sorted(propose_edits(fit, SURVEY_REACH), key=lambda edit: -edit.gain - edit.hope)
+    for edit in edits[part]:
+        if fit.meter.cells < most_work and not pacing.must_stop():
+            best = better(best, try_edits(fit, [edit])[0])
+    return best
 
 
 class Climb:
@@ -68,7 +90,7 @@ class Climb:
     def __init__(self, fit: Fit) -> None:
         self.fit = fit
         self._names: Ints = np.arange(fit.tumour.clones + 1)
-        self._failed: dict[tuple[object, ...], float] = {}
+        self._failed: set[tuple[object, ...]] = set()
 
     def run_sure(self) -> Fit:
         """Take only the edits that look sure, which does most of a climb for a small part of its work."""
@@ -94,7 +116,7 @@ class Climb:
         self.fit = improve_doubling(self.fit, may_add=not self.fit.data.given.any())
         self._names = np.append(self._names, self._names.max() + 1)[: self.fit.tumour.clones + 1]
 
-    def run(self) -> Clones:
+    def run(self) -> Fit:
         while self._may_go_on():
             before = self.fit
             self._try(propose_edits(before))
@@ -106,14 +128,7 @@ class Climb:
                 self.fit = refine(self.fit)
             if not self.fit.score > before.score + LEAST_GAIN:
                 break
-        return Clones(self.fit, self._certainty())
-
-    def _certainty(self) -> Floats:
-        odds, place = np.zeros(len(self._names)), {name: node for node, name in enumerate(self._names.tolist())}
-        for (names, *_), loss in self._failed.items():
-            if isinstance(names, tuple) and len(names) > 1 and all(name in place for name in names):
-                odds[place[names[1]]] += np.exp(min(loss, 0))
-        return 1 / (1 + odds)
+        return self.fit
 
     def _key(self, edit: Edit) -> tuple[object, ...]:
         """A new clone goes by the samples that it is in, and by its size."""
@@ -139,7 +154,7 @@ class Climb:
                 elif len(batch) > 1:
                     waiting += [batch[len(batch) // 2 :], batch[: len(batch) // 2]] * bool(batch[0].gain > SURE)
                 else:
-                    self._failed[self._key(renumbered[0])] = gain
+                    self._failed.add(self._key(renumbered[0]))
                     close += batch * (len(batch[0].sizes) > 1 and gain > -SURE)
             if not waiting and len(close) > 1:
                 # The spread of unsplit clones passes for noise, so splits can pay together that do not alone.
@@ -147,18 +162,7 @@ class Climb:
 
     def _attempt(self, edits: list[Edit]) -> tuple[float, Ints | None]:
         """The gain, and if the edits were taken, the new number of each old node."""
-        fit, (tumour, numbers, moved) = self.fit, apply_edits(self.fit, edits)
-        edited = Fit(fit.data, tumour, fit)
-        trial = move_clones(edited, moved)
-        # A clone that has changes is tied to its place by more than its prevalence.
-        if len(free := moved[edited.events.runs[moved] == 0]) < len(moved):
-            held = climb(tumour.parents, edited.prevalences, free)[0] if len(free) else tumour.parents
-            trial = trial if np.array_equal(held, trial.tumour.parents) else better(trial, take_em_step(edited, held))
-        trial = complete_move(fit, trial, moved)
-        frees_tree = any(edit.artefacts is not None for edit in edits)
-        if (frees_tree or trial.score - fit.score > -SURE) and trial.score - fit.score <= LEAST_GAIN:
-            # The present clones have been refined, so a close rival must be too before it is turned down.
-            trial = refine(trial)
+        fit, (trial, numbers) = self.fit, try_edits(self.fit, edits)
         if not trial.score > fit.score + LEAST_GAIN:
             return trial.score - fit.score, None
         names = self._names.max() + 1 + np.arange(trial.tumour.clones + 1)

@@ -9,7 +9,7 @@ import numpy as np
 from ppmdp_ete._support import pacing
 from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete.inference.climb.edits import Edit, apply_edits
-from ppmdp_ete.inference.climb.steps import better, refit_profiles, run_em, take_em_step
+from ppmdp_ete.inference.climb.steps import better, refit_profiles, run_em, take_em_step, tried
 from ppmdp_ete.inference.data import Data
 from ppmdp_ete.inference.fit import LEAST_PURITY, Fit
 from ppmdp_ete.inference.genome.change_prior import fit_rates, judge_changes, log_rate_evidence, rate_priors
@@ -52,7 +52,7 @@ def improve_doubling(fit: Fit, *, may_add: bool = False) -> Fit:
             if not keeps_states:
                 trial = take_em_step(refit_profiles(trial, with_reads=False))
             trial = run_em(trial, 2)
-            fit = better(fit, run_em(better(trial, refit_profiles(trial)), 8, fit.score))
+            fit = better(fit, tried(run_em(better(trial, refit_profiles(trial)), 8, fit.score)))
         if not fit.score > start.score + 1:
             break
         may_add = False

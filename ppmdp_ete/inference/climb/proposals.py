@@ -23,13 +23,13 @@ ROUNDS, SEEDS = 6, 8
 MOST_CALLS = 500
 
 
-def propose_edits(fit: Fit) -> list[Edit]:
-    """Those that are worth a trial, the most promising first. Clones that the user gave stay as they are."""
+def propose_edits(fit: Fit, reach: float = SETTINGS.margin / 2) -> list[Edit]:
+    """Those that may come within `reach` of the score, the most promising first. Given clones stay as they are."""
     free = np.setdiff1d(np.arange(1, fit.tumour.clones + 1), fit.data.given)
     edits = [*_merges(fit, free), *_as_tail(fit, free), *_as_artefacts(fit, free)]
     if not fit.data.given.any():
         edits += [*_splits(fit), *_from_background(fit)]
-    return sorted((edit for edit in edits if edit.hope > -SETTINGS.margin / 2), key=lambda edit: -edit.gain)
+    return sorted((edit for edit in edits if edit.hope > -reach), key=lambda edit: -edit.gain)
 
 
 def _clone_cost(fit: Fit) -> float:

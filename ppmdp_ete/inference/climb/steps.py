@@ -46,6 +46,12 @@ def better(first: Fit, second: Fit) -> Fit:
     return second if second.score > first.score else first
 
 
+def tried(trial: Fit) -> Fit:
+    """Report a finished trial of other clones, another tree or another doubling, whether or not it wins."""
+    trial.meter.on_trial(trial)
+    return trial
+
+
 def take_em_step(fit: Fit, parents: Ints | None = None, *, refit: bool = False) -> Fit:
     """One step of EM, onto another tree if one is given, and with the noise and the priors refitted if asked."""
     tumour = replace(fit.tumour, rates=fit_rates(fit.events, fit.rate_priors))

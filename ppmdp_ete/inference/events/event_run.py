@@ -46,7 +46,7 @@ def run_on_events(data: Data, runtime: Runtime) -> EventRun:
     problem, incompatible = character_problem(observations, vaf_intervals(observations, options, model), options)
     may_be_noise = options.overdispersion is None and len(data) > 1 and not runtime.expired
     if may_be_noise and heaviest_weight(problem, replace(options, require=()), runtime) < len(observations.characters):
-        model = find_clones(data, runtime).fit.tumour.noise.pooled()
+        model = find_clones(data, runtime)[0].tumour.noise.pooled()
         problem, incompatible = character_problem(observations, vaf_intervals(observations, options, model), options)
     space = search(problem, options, runtime)
     with runtime.stage("ranking"):

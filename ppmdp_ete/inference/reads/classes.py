@@ -74,7 +74,10 @@ class Classes:
                     sums[1, kind] += weight * cells.miss
                     sums[2, kind] += weight
         mixtures = [Cells(np.log(one + 1e-300) + top, miss) for one, miss in zip(sums[0], sums[1], strict=True)]
-        faint, usual, strong, *self._tails, self._any = mixtures
+        faint, usual, strong, *self._tails, anywhere = mixtures
+        # An SNV that was lost, or arose twice, is often clonal where it is present, in samples that no clone joins.
+        clonal = self.cells(np.minimum(clonal_vafs, GRID[-1]), broad, misses, DISTURBED)
+        self._any = Cells(np.logaddexp(anywhere.log, clonal.log) - np.log(2), (anywhere.miss + clonal.miss) / 2)
         self._damage, self._tail_sizes = (faint, strong), sums[2, len(ARTEFACT_SIZES) : -1].copy()
         self._in_all = log_conditional(usual)
         self._halves = log_conditional(self.cells(0.5, broad, misses, DISTURBED))

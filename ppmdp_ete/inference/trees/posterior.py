@@ -10,6 +10,7 @@ from ppmdp_ete.inference.trees.branch_and_bound import Listing, beam_search, tot
 from ppmdp_ete.inference.trees.chains import Resumable, kind_of_support, sample_trees
 from ppmdp_ete.inference.trees.marginal import log_marginals
 from ppmdp_ete.inference.trees.moves import climb
+from ppmdp_ete.inference.trees.projection import ancestors
 from ppmdp_ete.model.prevalences import Prevalences
 from ppmdp_ete.model.reconstruction import SupportKind
 from ppmdp_ete.search import Runtime
@@ -17,6 +18,7 @@ from ppmdp_ete.search import Runtime
 # Fitting and extending one clone in one sample takes about as long as this many steps of the exact search.
 STEPS_A_CELL = 1000
 WIDENING = 4
+MOST_REGRAFTED = 60
 
 
 class Posterior(NamedTuple):
@@ -47,13 +49,14 @@ def tree_posterior(
     listing, is_complete = _listed(data, known, max_steps // STEPS_A_CELL, runtime)
     visits = None if is_complete else sample_trees(data, known[1], seed, runtime, resume)
     visited = known[:0] if visits is None else visits.reshape(-1, len(start))
-    found = np.vstack([visited, known, listing.trees[: None if is_complete else SETTINGS.chains]])
+    near = _regrafts(known[1]) if visits is None and not is_complete else known[:0]
+    found = np.vstack([visited, known, near, listing.trees[: None if is_complete else SETTINGS.chains]])
     trees, inverse = np.unique(found, axis=0, return_inverse=True)
     values = log_marginals(trees, data)
     if not runtime.expired and (peak := climb(trees[values.argmax()], data))[1] > values.max() + 1e-6:
         trees, values = np.vstack([trees, peak[0]]), np.append(values, peak[1])
 
-    kind: SupportKind = "exact" if is_complete else "withheld"
+    kind: SupportKind = "exact" if is_complete else "unconverged" if len(near) else "withheld"
     weights = np.exp(values - values.max())
     if visits is not None:
         weights = np.bincount(inverse.ravel()[: len(visited)], minlength=len(trees)).astype(float)
@@ -63,6 +66,16 @@ def tree_posterior(
     gap = float(np.round(max(losses.min() - listing.floor, 0), 6))
     weights = weights[order] / weights.sum()
     return Posterior(trees[order], values[order], weights, kind, int(losses.argmin()), gap)
+
+
+def _regrafts(parents: Ints) -> Ints:
+    """The trees in which one clone has another parent, which stand in for the rest after a stop; none if too many."""
+    if len(parents) > MOST_REGRAFTED:
+        return parents[None][:0]
+    nodes, targets = np.nonzero(~ancestors(parents))
+    trees = np.tile(parents, (len(nodes), 1))
+    trees[np.arange(len(nodes)), nodes] = targets
+    return trees
 
 
 def _listed(data: Prevalences, known: Ints, cells: int, runtime: Runtime) -> tuple[Listing, bool]:

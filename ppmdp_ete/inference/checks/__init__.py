@@ -1,0 +1,1 @@
+"""The checks behind a result's verdict: of the samples, of the fit, and of the search."""
