@@ -19,7 +19,13 @@ from ppmdp_ete.inference.data import NEARLY_PURE, Data
 from ppmdp_ete.inference.expectation import LIKELIEST, TERMS, expect
 from ppmdp_ete.inference.genome.call_errors import COST, WRONG, judge_calls
 from ppmdp_ete.inference.genome.call_information import CallFit, add_calls
-from ppmdp_ete.inference.genome.change_prior import Events, judge_changes, log_rate_evidence, rate_priors
+from ppmdp_ete.inference.genome.change_prior import (
+    Events,
+    judge_changes,
+    log_rate_evidence,
+    rate_priors,
+    visible_shares,
+)
 from ppmdp_ete.inference.genome.hidden import Pools
 from ppmdp_ete.inference.genome.profiles import CLONE, all_mean_copies
 from ppmdp_ete.inference.genome.table import Profiles, list_profiles
@@ -200,8 +206,11 @@ class Fit:
     @cached_property
     def events(self) -> Events:
         data, tumour = self.data, self.tumour
-        return judge_changes(
-            tumour.changes, data.calls.persistence, data.is_called, tumour.rates, tumour.lineage.doubled
+        called, doubled = data.is_called, tumour.lineage.doubled
+        ccf = (tumour.prevalence / np.maximum(tumour.purity, LEAST_PURITY)).max(axis=1)
+        visible = visible_shares(ccf, data.calls.snap[called], np.diff(data.first)[called])
+        return judge_changes(tumour.changes, data.calls.persistence, called, tumour.rates, doubled)._replace(
+            visible=visible
         )
 
     @cached_property

@@ -31,6 +31,8 @@ SURE = 3.0
 TREES = 3
 # A climb tries no more edits after this much work, in the cells of `Meter`.
 MOST_WORK = 8e7
+# It may take so many times that to prune its clones, and at a thorough effort.
+PRUNING_WORK, THOROUGH_WORK = 1.25, 5
 # An edit that loses more than this seldom wins a replicate.
 SURVEY_REACH = 1.5 * SETTINGS.margin
 
@@ -88,7 +90,7 @@ class Climb:
     """From a refined fit to a local optimum. An edit that failed is tried again only once its clones have changed."""
 
     def __init__(self, fit: Fit) -> None:
-        self.fit = fit
+        self.fit, self._most_work = fit, MOST_WORK * (THOROUGH_WORK if fit.data.options.effort == "thorough" else 1)
         self._names: Ints = np.arange(fit.tumour.clones + 1)
         self._failed: set[tuple[object, ...]] = set()
 
@@ -110,7 +112,14 @@ class Climb:
         return self.fit
 
     def _may_go_on(self) -> bool:
-        return self.fit.meter.cells < MOST_WORK and not pacing.must_stop()
+        return self.fit.meter.cells < self._most_work and not pacing.must_stop()
+
+    def _prune(self) -> None:
+        """A climb that ran out of work may have left clones that its later edits emptied."""
+        self._most_work, before = self._most_work * PRUNING_WORK, None
+        while self.fit is not before and self._may_go_on():
+            before, self._failed = self.fit, set()
+            self._try([edit for edit in propose_edits(before) if len(edit.removed) > 1 and edit.gain > SURE])
 
     def _try_doubling(self) -> None:
         self.fit = improve_doubling(self.fit, may_add=not self.fit.data.given.any())
@@ -127,7 +136,8 @@ class Climb:
             if self.fit is not before:
                 self.fit = refine(self.fit)
             if not self.fit.score > before.score + LEAST_GAIN:
-                break
+                return self.fit
+        self._prune()
         return self.fit
 
     def _key(self, edit: Edit) -> tuple[object, ...]:

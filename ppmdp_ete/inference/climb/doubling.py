@@ -152,6 +152,7 @@ def _restate(fit: Fit, states: Ints, doubled: Flags) -> tuple[float, Tumour]:
     changes, rates = changes_between(states, tumour.parents, doubled), tumour.rates
     for _ in range(2):
         events = judge_changes(changes, data.calls.persistence, data.is_called, used := rates, doubled)
+        events = events._replace(visible=fit.events.visible)
         priors = rate_priors(events, tumour.parents, doubled, fit.sizes)
         rates = fit_rates(events, priors)
     merit = events.log_prior + log_rate_evidence(events, used, priors) - SETTINGS.doubling_cost * doubled.sum()

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaln, zeta
+from scipy.special import betaln, expit, zeta
 
 from ppmdp_ete._support.arrays import Flags, Floats, Ints
 from ppmdp_ete._support.jit import allocation_free, compiled_part
@@ -20,6 +20,9 @@ ONE_COPY = float(1 / (2 * zeta(3)))
 # On the edge of a doubling, the share of changes that came before it and so count twice.
 BEFORE_DOUBLING = 0.4
 LOH_ODDS = SETTINGS.loh_odds
+# The chance that a change strikes the copy that has a given SNV, of the three that a locus usually has.
+HIT_CHANCE = 1 / 3
+LEAST_VISIBLE = 0.1
 
 
 class Events(NamedTuple):
@@ -30,12 +33,19 @@ class Events(NamedTuple):
         runs: By node, its events.
         struck: By node, the alleles that they change.
         draws: By node, the expected number of alleles that were drawn afresh.
+        visible: By node, the share of its changes that calls or reads would show.
     """
 
     log_prior: float
     runs: Floats
     struck: Floats
     draws: Floats
+    visible: Floats | float = 1.0
+
+    @property
+    def spared(self) -> Floats:
+        """By node, the draws that are known to have changed nothing."""
+        return (self.draws - self.struck) * self.visible
 
 
 @inlined
@@ -100,6 +110,17 @@ def _judge(changes: Ints, persistence: Floats, is_counted: Flags, rates: Floats,
         sums[0, node] += math.log(product)
 
 
+def visible_shares(ccf: Floats, snap: Floats, snvs: Ints) -> Floats:
+    """By node, from its highest CCF; and by called locus, the least change that a call shows and the number of SNVs.
+
+    A change that nothing shows is never placed, so a locus without one is no evidence against it. Otherwise a loss of
+    SNVs on a small branch would cost too much, and those SNVs would found a clone.
+    """
+    by_calls = expit((ccf[:, None] - snap) / SETTINGS.call_error)
+    missed = (1 - by_calls) * (1 - HIT_CHANCE) ** snvs
+    return np.asarray(np.maximum(1 - missed.sum(axis=1) / max(len(snap), 1), LEAST_VISIBLE))
+
+
 def rate_priors(events: Events, parents: Ints, doubled: Flags, sizes: Floats) -> Floats:
     """The two parameters of the beta prior on each node's rate. `sizes` are the nodes' SNVs.
 
@@ -107,7 +128,7 @@ def rate_priors(events: Events, parents: Ints, doubled: Flags, sizes: Floats) ->
     changes at once, however short its edge.
     """
     snvs, draws = sizes + 1, events.draws[1:].mean() + 1 / SETTINGS.change_rate
-    clock = (events.struck.sum() + 1) / draws / snvs[1:].sum()
+    clock = (events.struck.sum() + 1) / draws / (snvs * events.visible)[1:].sum()
     means = np.where(
         (parents == 0) | doubled, SETTINGS.trunk_change_rate, np.minimum(clock * snvs, SETTINGS.trunk_change_rate)
     )
@@ -116,11 +137,11 @@ def rate_priors(events: Events, parents: Ints, doubled: Flags, sizes: Floats) ->
 
 
 def fit_rates(events: Events, priors: Floats) -> Floats:
-    return np.asarray((events.struck + priors[0]) / (events.draws + priors.sum(axis=0)))
+    return np.asarray((events.struck + priors[0]) / (events.struck + events.spared + priors.sum(axis=0)))
 
 
 def log_rate_evidence(events: Events, rates: Floats, priors: Floats) -> float:
     """What integrating the rates over their prior gives, in place of the rates that were used."""
-    spared = events.draws - events.struck
-    integrated = betaln(events.struck + priors[0], spared + priors[1]) - betaln(*priors)
-    return float((integrated - events.struck * np.log(rates) - spared * np.log1p(-rates))[1:].sum())
+    integrated = betaln(events.struck + priors[0], events.spared + priors[1]) - betaln(*priors)
+    used = events.struck * np.log(rates) + (events.draws - events.struck) * np.log1p(-rates)
+    return float((integrated - used)[1:].sum())
