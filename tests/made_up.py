@@ -40,6 +40,8 @@ class MadeUpResult:
     placements: tuple = ()
     left_out: tuple = ()
     notes: tuple = ()
+    verdict: str | None = None
+    checks: tuple = ()
     tree_count: int = 1000
     count_kind: str = "exact"
     count_interval: tuple | None = None

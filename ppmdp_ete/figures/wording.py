@@ -106,7 +106,7 @@ def likeliest_verdict(summary: Mapping[str, Any]) -> Verdict | None:
 
 def support_verdict(result: Result, consensus: Consensus | None) -> Verdict:
     kind = result.support_kind or {"exact": "exact", "estimate": "sampled"}.get(result.count_kind, "partial")
-    if result.summary().get("agreement") is not None and kind != "unconverged":
+    if result.summary().get("agreement") is not None and kind in ("exact", "sampled"):
         return Verdict("Support", "estimated", "how often other starts and resampled data give the same edge", True)
     if kind == "exact" and consensus is not None and consensus.basis == "estimate":
         return Verdict("Support", "sampled", "estimated for the consensus, and exact for the best tree's edges", False)

@@ -74,7 +74,7 @@ def _ranking(reads: ReadFit, space: Space) -> Iterator[str]:
     elif ranking.scored:
         doubt = " A more likely tree may exist." * (ranking.support_kind != "exact")
         yield f"Not every tree was scored: the search for the most likely tree scored {ranking.scored:,}.{doubt}"
-    if reads.draws is not None:
+    if reads.draws is not None and ranking.support_kind != "withheld":
         yield _POOLED[ranking.support_kind if reads.draws.weight == 1 else "stopped"]
     elif ranking.curves is not None and ranking.support_kind == "sampled" and ranking.curves.prevalences is None:
         yield "Support is estimated from one Markov chain, and may be too high."

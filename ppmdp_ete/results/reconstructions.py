@@ -31,7 +31,7 @@ class Reconstruction:
     parents: tuple[int, ...]
     doubled: tuple[int, ...]
     purity: tuple[float, ...]
-    _find: Callable[[str], Iterable[int]] = field(repr=False)
+    _find: Callable[[str], Iterable[int]] = field(repr=False, kw_only=True)
 
     def clones_of(self, name: str) -> tuple[int, ...]:
         """Find the clones in which a variant, or any variant of a gene, arises.
@@ -117,7 +117,7 @@ def _drawn(draws: Draws, rows_of: Callable[[str], list[int]]) -> Iterator[Recons
             (-1, *parents[parents >= 0].tolist()),
             tuple(np.flatnonzero(draws.doubled[draw]).tolist()),
             tuple(draws.purity[draw].tolist()),
-            partial(find, draw),
+            _find=partial(find, draw),
         )
 
 
@@ -131,4 +131,6 @@ def _listed(trees: list[Solution], rows_of: Callable[[str], list[int]]) -> Itera
     weights = np.exp(scores - scores.max())
     for tree, weight in zip(trees, (weights / weights.sum()).tolist(), strict=True):
         parents = (-1, *(int((clone.parent or "")[1:]) for clone in tree.clones[1:]))
-        yield Reconstruction(weight, parents, (), tuple((1 - tree.usage_matrix[:, 0]).tolist()), partial(find, tree))
+        yield Reconstruction(
+            weight, parents, (), tuple((1 - tree.usage_matrix[:, 0]).tolist()), _find=partial(find, tree)
+        )

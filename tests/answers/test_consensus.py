@@ -176,7 +176,7 @@ def test_other_formats_take_the_consensus_or_say_why_not(text):
             text(small(), consensus=True, **options)
 
 
-def test_the_terminal_leads_with_the_consensus():
+def test_the_terminal_gives_the_consensus_before_the_best_tree():
     lines = closing_lines(forked())
-    assert lines[0].startswith("Consensus: 4 clones") and lines[1].startswith("Best tree: 7 events")
+    assert lines[1].startswith("Consensus: 4 clones") and lines[2].startswith("Best tree: 7 events")
     assert any(line.startswith("↓ g1 ● 3 SNVs") for line in lines)

@@ -58,7 +58,7 @@ def test_no_step_of_a_climb_lowers_the_score(seed, monkeypatch):
             return after
 
         def run(self):
-            check("run", self.fit, (after := super().run()).fit)
+            check("run", self.fit, after := super().run())
             return after
 
     for step in (steps.run_em, clones.refine, doubling.improve_doubling):
@@ -67,7 +67,7 @@ def test_no_step_of_a_climb_lowers_the_score(seed, monkeypatch):
                 monkeypatch.setattr(module, step.__name__, watched(step))
     monkeypatch.setattr(search, "Climb", Watched)
     data = data_of(sequenced(seed, doubled=DOUBLINGS[seed % 3]))
-    fit = search.find_clones(data, Runtime(1)).fit
+    fit = search.find_clones(data, Runtime(1))[0]
     assert score_afresh(fit) == pytest.approx(fit.score, abs=1e-6)
 
     # From one clone and the wrong doubling, every kind of step has something to gain.

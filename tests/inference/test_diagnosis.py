@@ -6,29 +6,36 @@ import pytest
 from ppmdp_ete import Segment, solve
 
 
+def said(result):
+    return " ".join([*(check.message for check in result.checks), *result.notes])
+
+
 def notes(observations, **options):
-    return " ".join(solve(observations, **options).notes)
+    return said(solve(observations, **options))
 
 
 def test_a_good_fit_gets_no_blame(solved):
-    assert not {"poorly", "--purity", "--proportion-error"} & set(" ".join(solved.notes).replace(".", " ").split())
+    assert not {"poorly", "--purity", "--proportion-error"} & set(said(solved).replace(".", " ").split())
+    assert (solved.verdict, solved.checks) == ("sound", ())
 
 
 def test_a_wrong_purity_is_traced_to_its_sample(counted):
     observations = counted([[0.4, 0.4, 0.4]] * 20 + [[0.1, 0.05, 0]] * 20, purity=np.array([0.8, 0.3, 0.8]))
     result = solve(observations)
-    assert "in sample S1 (about 0.80). Check --purity" in " ".join(result.notes)
+    assert [(check.code, check.samples) for check in result.checks] == [("purity", ("S1",))]
+    assert "S1 (about 0.80)" in said(result)
     assert result.purity == pytest.approx([0.8, 0.8, 0.8], abs=0.02)
     assert [len(clone.snvs) for clone in result[0].clones] == [0, 20, 20]
 
 
 def test_a_misfit_in_one_sample_is_traced_to_it(counted):
-    assert "4 of those SNVs fit poorly only in sample S1" in notes(counted([[0.3] * 3] * 20 + [[0.3, 0.9, 0.3]] * 4))
+    result = solve(counted([[0.3] * 3] * 20 + [[0.3, 0.9, 0.3]] * 4))
+    assert [(check.code, check.samples) for check in result.checks if check.samples] == [("poor-fit", ("S1",))]
 
 
 def test_a_purity_too_low_everywhere_does_not_cost_the_trunk(counted):
     result = solve(counted([[0.4, 0.4]] * 20 + [[0.1, 0]] * 20, purity=np.array([0.4, 0.4])))
-    assert "sample S0 (about 0.80), S1 (about 0.80)" in " ".join(result.notes)
+    assert "samples S0 (about 0.80), S1 (about 0.80)" in said(result)
     assert [len(clone.snvs) for clone in result[0].clones] == [0, 20, 20]
 
 
@@ -39,7 +46,7 @@ def test_high_vafs_without_copy_number_are_explained(counted):
 
 
 def test_a_wrong_call_is_traced_to_its_segment(counted):
-    observations = counted([[0.4, 0.4]] * 30 + [[0.9, 0.9]] * 5)
+    observations = counted([[0.4, 0.4]] * 30 + [[0.9, 0.05]] * 5, clusters={f"m{snv}": "a" for snv in range(35)})
     wrong = Segment("chr9", ((1, 1), (2, 2)), np.array([[0.2, 0.2], [0.8, 0.8]]))
     observations = replace(
         observations, segments=(*observations.segments, wrong), segment_of=np.repeat([0, 1], [30, 5])
@@ -78,7 +85,7 @@ def test_a_misfit_cannot_hide_in_the_fitted_overdispersion(clusters, counted):
     vafs = [[0.45, 0.45, 0.45]] * 20 + [[0.4, 0, 0.02]] * 20
     observations = counted(vafs, clusters={f"m{i}": str(i % clusters) for i in range(40)})
     result = solve(observations)
-    assert result.summary()["snvs_good_fit"] < 30 and "Leave out --clusters" in " ".join(result.notes)
+    assert result.summary()["snvs_good_fit"] < 30 and "Leave out --clusters" in said(result)
     assert solve(observations, overdispersion=0.3).summary()["snvs_good_fit"] == 40
 
 

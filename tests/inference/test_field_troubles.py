@@ -41,7 +41,9 @@ def test_stray_snvs_do_not_set_the_callers_threshold(strays, tmp_path):
 def test_missing_counts_separate_the_branches_of_few_snvs_too(name, clustering):
     trunk, *others = solve(read(CASES / "few-snvs-missing-counts" / name), clustering=clustering)[0].clones[1:]
     assert [clone.parent for clone in others] == [trunk.id] * 3
-    assert all(clone.weighted_support > 0.9 and sorted(clone.frequency)[1] < 0.1 for clone in others)
+    # Clones are also weighed by resampling, in which a clone of one SNV now and then goes.
+    least = 0.9 if clustering == "auto" else 0.8
+    assert all(clone.weighted_support > least and sorted(clone.frequency)[1] < 0.1 for clone in others)
 
 
 @pytest.mark.parametrize("germline", [20, 60, 300, 1000])

@@ -73,7 +73,7 @@ def test_the_search_finds_the_optimum_over_all_trees_and_profiles():
     found = []
     for seed in range(4):
         data = data_of(tiny_tumour(np.random.default_rng(seed)))
-        fit = rank_trees(find_clones(data, Runtime(1)).fit, Runtime(1)).fit
+        fit = rank_trees(find_clones(data, Runtime(1))[0], Runtime(1)).fit
         found.append(fit.tumour.clones == 3 and fit.score > best_by_enumeration(fit) - 0.5)
     assert sum(found) >= len(found) - 1
 

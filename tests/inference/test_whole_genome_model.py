@@ -261,7 +261,7 @@ def test_the_constants_are_explained_and_stored(solved):
 
 
 @pytest.mark.parametrize(("stage", "checks"), [("finding clones", 0), ("finding clones", 60), ("ranking", 0)])
-def test_a_stopped_run_withholds_support_and_resumes_to_the_same_result(
+def test_a_stopped_run_has_no_firm_support_and_resumes_to_the_same_result(
     stage, checks, tumour, solved, tmp_path, monkeypatch
 ):
     asked, ask = [], Runtime.stop_reason
@@ -275,8 +275,11 @@ def test_a_stopped_run_withholds_support_and_resumes_to_the_same_result(
     with monkeypatch.context() as patched:
         patched.setattr(Runtime, "stop_reason", stopping)
         stopped = solve(tumour.observations, checkpoint=tmp_path, threads=1)
-    assert (stopped.summary()["stopped_in"], stopped.support_kind) == (stage, "withheld")
-    assert all(clone.weighted_support is None for clone in stopped[0].clones) and stopped.summary()["snvs_placed"] > 180
+    assert (stopped.summary()["stopped_in"], stopped.support_kind) == (stage, "unconverged")
+    assert 0.4 < max(clone.weighted_support for clone in stopped[0].clones[1:]) < 0.501
+    assert max(one.probability for one in stopped.placements) < 0.501 and stopped.summary()["snvs_placed"] > 180
+    assert stopped.probability(lambda one: True) == pytest.approx(0.5) and stopped.checks[0].code == "unstable"
+    assert stopped.verdict == ("unreliable" if stage == "finding clones" else "doubtful")
     assert f"stopped by the time limit while {stage}" in stopped.notes[0] and list(tmp_path.glob("checkpoint-*"))
     assert solve(tumour.observations, checkpoint=tmp_path).summary() == solved.summary()
     assert not list(tmp_path.glob("checkpoint-*"))
@@ -296,7 +299,7 @@ def test_chains_resume_from_their_checkpoint_to_the_same_result(counted, tmp_pat
     with monkeypatch.context() as patched:
         patched.setattr(Runtime, "stop_reason", lambda runtime: "the time limit" if len(legs) > 8 else None)
         patched.setattr(Checkpoint, "finish", Checkpoint.suspend)
-        assert solve(observations, max_steps=10**6, checkpoint=tmp_path, threads=1).support_kind == "withheld"
+        assert solve(observations, max_steps=10**6, checkpoint=tmp_path, threads=1).support_kind == "unconverged"
     legs.clear()
     assert solve(observations, max_steps=10**6, checkpoint=tmp_path, threads=1).summary() == whole.summary()
     assert 0 < len(legs) < all_legs - 4
