@@ -108,3 +108,19 @@ def test_intervals_that_hardly_fit_are_no_sound_result(counted):
     vafs = np.array([[0.3, 0.3]] + [[0.3, 0.8]] * 4)
     result = solve(replace(counted(vafs), vaf_low=vafs - 0.01, vaf_high=vafs + 0.01))
     assert (result.verdict, found(result)) == ("doubtful", [("poor-fit", ())])
+
+
+def test_another_patients_sample_is_named_although_its_calls_share_no_event_with_the_tree():
+    """Its SNVs may then be outliers or a cluster of artefacts, and it has no clone."""
+    for seed in range(3):
+        mine = genome([[[2, 1]] * 3] * 6 + [[[1, 1]] * 3] * 6, seed=seed)
+        alt = np.vstack([mine.alt * [1, 1, 0], mine.alt[::2] * [0, 0, 1]])
+        mixed = replace(
+            mine,
+            characters=tuple(f"m{snv}" for snv in range(len(alt))),
+            alt=alt,
+            ref=300 - alt,
+            segment_of=np.append(mine.segment_of, mine.segment_of[::2]),
+        )
+        codes = dict(found(solve(mixed)))
+        assert codes["unrelated-sample"] == ("C",) and "no-tumour" not in codes

@@ -9,6 +9,7 @@ from ppmdp_ete._support.arrays import Flags, Floats
 from ppmdp_ete._support.phrases import listed
 from ppmdp_ete.inference.fit import Fit
 from ppmdp_ete.inference.placing import VariantFits
+from ppmdp_ete.inference.reads.classes import GERMLINE, OUTLIER, kinds_of_classes
 from ppmdp_ete.inference.settings import SETTINGS
 from ppmdp_ete.model.checks import Check
 
@@ -16,12 +17,33 @@ from ppmdp_ete.model.checks import Check
 STANDARD_ERRORS = 3.0
 # An SNV is major in a sample at this share of the VAF of a clonal one, which artefacts seldom reach.
 MAJOR = 0.4
+# Artefacts seldom have more than this many times their usual VAF.
+STRONG = 2
 # Unrelated tumours may share a few hotspots or artefacts, and a small part of many SNVs. Of fewer SNVs than the least,
 # or with a large part shared, no sample is accused.
 CHANCE_SNVS, CHANCE_SHARE, LEAST_SNVS, LARGE_SHARE = 4, 0.01, 5, 0.25
 
 
 def has_tumour(fit: Fit) -> Flags:
+    """By sample, whether it has any clone, or SNVs of its own that the tree had no room for."""
+    return np.asarray(_has_clones(fit) | (_strays(fit).sum(axis=0) >= LEAST_SNVS))
+
+
+def _strays(fit: Fit) -> Flags:
+    """By variant and sample, whether it is clearly present, as an outlier or at a VAF too high for its class."""
+    data, kinds = fit.data, kinds_of_classes(fit.data.samples)
+    is_outlier, is_somatic = (fit.class_shares @ wanted > 0.5 for wanted in (kinds == OUTLIER, kinds != GERMLINE))
+    is_strong = is_somatic[:, None] & (data.alt > STRONG * SETTINGS.artefact_vaf * data.depth)
+    return np.asarray((is_outlier[:, None] | is_strong) & (data.alt > _least_reads(fit, data.depth)))
+
+
+def _least_reads(fit: Fit, depth: Floats) -> Floats:
+    """The variant reads that stand out from the errors."""
+    errors = fit.tumour.noise.error_rate * depth
+    return np.asarray(errors + STANDARD_ERRORS * np.sqrt(errors + 1))
+
+
+def _has_clones(fit: Fit) -> Flags:
     """By sample, whether the variant reads of the SNVs in clones exceed what errors give, at up to twice their rate."""
     data, noise = fit.data, fit.tumour.noise
     # Each clone is tested with those above it, as a sample has either all of these or none of the clone.
@@ -35,8 +57,7 @@ def smallest_clones(fit: Fit) -> Floats:
     """By sample, the CCF at which an SNV on one copy is called half of the time and stands out from the errors."""
     data, caller = fit.data, fit.data.source.caller
     depth = np.maximum(data.source.usual_depths, 1)
-    errors = fit.tumour.noise.error_rate * depth
-    reads = np.maximum(caller.middle(depth) + 0.5, errors + STANDARD_ERRORS * np.sqrt(errors + 1))
+    reads = np.maximum(caller.middle(depth) + 0.5, _least_reads(fit, depth))
     return np.asarray(
         np.minimum(reads / depth * data.called_copies.mean(axis=0) / np.maximum(fit.tumour.purity, 1e-9), 1)
     )
@@ -55,11 +76,19 @@ def check_samples(fit: Fit, placed: VariantFits, is_good: Flags) -> Iterator[Che
         )
 
 
+def _major_snvs(fit: Fit, placed: VariantFits, is_good: Flags) -> Flags:
+    """By variant and sample. Where a sample has no clone, its strays show what is clonal in it."""
+    data, strays = fit.data, _strays(fit)
+    cells = np.where(strays, data.alt / np.maximum(data.depth, 1), placed.vafs * is_good[:, None]) * data.called_copies
+    clonal = np.where(_has_clones(fit), fit.tumour.purity, (cells * strays).sum(axis=0) / (strays.sum(axis=0) + 1e-9))
+    return np.asarray(cells > MAJOR * clonal)
+
+
 def _unrelated(fit: Fit, placed: VariantFits, is_good: Flags, is_tumour: Flags) -> Iterator[Check]:
     """The samples outside the largest group that shared major SNVs link. Of groups of one size, none is the largest."""
     data, columns = fit.data, np.flatnonzero(is_tumour)
     is_known = ((data.depth > 0) | data.detection.is_censored)[:, columns].astype(float)
-    is_major = (placed.vafs * data.called_copies > MAJOR * fit.tumour.purity)[:, columns] * is_good[:, None] * is_known
+    is_major = _major_snvs(fit, placed, is_good)[:, columns] * is_known
     shared, own = is_major.T @ is_major, is_major.T @ is_known
     fewer = np.minimum(own, own.T)
     is_linked = (shared > CHANCE_SNVS + CHANCE_SHARE * fewer) | (shared >= LARGE_SHARE * fewer)
@@ -85,7 +114,7 @@ def _unrelated(fit: Fit, placed: VariantFits, is_good: Flags, is_tumour: Flags) 
 
 def check_calls(fit: Fit) -> Iterator[Check]:
     """Where the reads overruled the ploidy or the purity that was given."""
-    observations, tumour, is_tumour = fit.data.observations, fit.tumour, has_tumour(fit)
+    observations, tumour, is_tumour = fit.data.observations, fit.tumour, _has_clones(fit)
     for column in np.flatnonzero((tumour.call_errors.ploidy != 1) & is_tumour).tolist():
         name, (called, true) = (
             observations.samples[column],
