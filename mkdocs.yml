@@ -64,6 +64,7 @@ nav:
       - The native table: native-table.md
   - Solving:
       - Whole tumours: whole-tumours.md
+      - How far to trust a result: trust.md
       - Large runs and cohorts: large-runs.md
       - Pipelines and containers: pipelines.md
       - Simulation: simulation.md
