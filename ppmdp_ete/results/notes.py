@@ -61,7 +61,7 @@ def _unseen_clones(record: Record, reads: ReadFit) -> Iterator[str]:
     limits = zip(record.problem.samples, reads.samples, strict=False)
     if known := sorted(((one.smallest_clone, name) for name, one in limits if one.smallest_clone), reverse=True):
         shares = listed([f"{100 * share:.2g}% in {name}".replace("1e+02", "100") for share, name in known], 6)
-        yield f"A clone that is private to one sample could not have been seen below a CCF of about {shares}."
+        yield f"Most SNVs of a clone that is private to one sample are missed below a CCF of about {shares}."
 
 
 def _ranking(reads: ReadFit, space: Space) -> Iterator[str]:
