@@ -4,6 +4,7 @@ In either case the task in hand is then done here, so that its stage learns of t
 """
 
 import logging
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
@@ -95,13 +96,17 @@ class DaskJob:
         """None if the run must stop first, or the cluster is lost."""
         from distributed import KilledWorker
 
-        start, warned = time.monotonic(), False
+        start, warned, finished = time.monotonic(), False, threading.Event()
+        if self.runtime.client is not None:
+            future.add_done_callback(lambda _: finished.set())
         while self.runtime.client is not None:
             try:
                 if self._client.status != "running":
                     raise CancelledError
-                # Fetching a finished task may take longer than one poll.
-                answer: tuple[str, Any] = future.result(PATIENCE_SECONDS if future.done() else POLL_SECONDS)
+                # A poll of `result` itself could time out in the middle of a fetch, which breaks Dask's client.
+                if not (future.done() or finished.wait(POLL_SECONDS)):
+                    raise TimeoutError
+                answer: tuple[str, Any] = future.result(PATIENCE_SECONDS)
                 return answer
             except TimeoutError:
                 if reason := self.runtime.stop_reason():

@@ -33,6 +33,16 @@ def test_dask_gives_what_threads_give(options, client, case, contents):
     assert contents(solve(observations, client=client, **options)) == contents(solve(observations, **options))
 
 
+def test_polls_that_end_at_any_moment_break_no_fetch(client, case, contents, short_slices, monkeypatch):
+    future = pytest.importorskip("distributed").Future
+    fetch, were_done = future.result, []
+    monkeypatch.setattr("ppmdp_ete.search.dask_tasks.POLL_SECONDS", 0.001)
+    monkeypatch.setattr(future, "result", lambda one, timeout: were_done.append(one.done()) or fetch(one, timeout))
+    observations = case("conflict_n8_m6_x1000")
+    assert contents(solve(observations, client=client)) == contents(solve(observations))
+    assert were_done and all(were_done)
+
+
 def test_a_worker_killed_in_mid_run(client, case, known, contents, short_slices, monkeypatch):
     observations = case("bench_1e5_n10_m8_x1000")
     local = solve(observations)
