@@ -82,7 +82,8 @@ def of_clones(data: Data, fit: Fit) -> Iterator[str]:
     if not data.is_called.any() and (hidden := fit.found.counts[HIDDEN_SNVS]) > NOTABLE_SHARE * len(fit.data):
         yield (
             f"There are no copy-number calls, and the VAFs of about {counted(max(round(hidden), 1), 'variant')} "
-            "point to a gain or a loss. The model allows for that, but the clones are surer with calls. Give --copy-number."
+            "point to a gain or a loss. The model allows for that, but the clones are surer with calls. "
+            "Give --copy-number."
         )
     if fit.stated_purity is not None:
         return

@@ -19,12 +19,16 @@ def test_cll077_by_the_papers_method(data):
     assert [summary[key] for key in ("characters_compatible", "characters_in_tree", "tree_count")] == [13, 7, 10]
 
 
-@pytest.mark.parametrize(
-    "name", ["decifer/PDAC.decifer_input.tsv", "pairtree/SJBALL022609.xeno.ssm", "ancestree/EV003.txt"]
-)
-def test_nine_in_ten_snvs_fit_a_clone_or_a_class(data, name):
+@pytest.mark.parametrize("name", ["pairtree/SJBALL022609.xeno.ssm", "ancestree/EV003.txt"])
+def test_nine_in_ten_snvs_fit_a_clone(data, name):
     placements = solve(read(data / name)).placements
-    assert sum(one.good_fit or bool(one.category) for one in placements) >= 0.9 * len(placements)
+    assert sum(one.good_fit for one in placements) >= 0.9 * len(placements)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_pdac_whose_snvs_hardly_differ_between_samples_is_not_called_sound(data, seed):
+    result = solve(read(data / "decifer" / "PDAC.decifer_input.tsv"), seed=seed)
+    assert result.verdict != "sound" and "poor-fit" in {check.code for check in result.checks}
 
 
 def test_a_mixture_of_people_is_untangled_although_its_calls_do_not_say_which_cells_have_them(data):

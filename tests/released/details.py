@@ -23,6 +23,7 @@ RECORD = HERE / "details.txt"
 EXAMPLES = HERE.parent.parent / "formats" / "examples"
 # The keys below these are names from the input or the installation, or the model's constants.
 OPEN_ENDED = {"checksums", "settings", "skipped", "snvs_by_class", "written_with"}
+BY_SAMPLE = {"sample_fits"}
 
 
 def defaults():
@@ -73,7 +74,10 @@ def keys(value, path):
     elif isinstance(value, dict):
         for key, item in value.items():
             yield f"{path}.{key}"
-            yield from () if key in OPEN_ENDED else keys(item, f"{path}.{key}")
+            if key in BY_SAMPLE:
+                yield from keys(list(item.values()), f"{path}.{key}.SAMPLE")
+            elif key not in OPEN_ENDED:
+                yield from keys(item, f"{path}.{key}")
 
 
 def outputs():
