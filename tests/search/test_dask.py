@@ -12,7 +12,9 @@ from itertools import takewhile
 import pytest
 
 from ppmdp_ete import InputError, load, solve
+from ppmdp_ete.inference.climb.search import _Rounds
 from ppmdp_ete.search.tally import Tally
+from ppmdp_ete.simulation import simulate_tumour
 
 
 @pytest.fixture(scope="module")
@@ -57,6 +59,25 @@ def test_a_worker_killed_in_mid_run(client, case, known, contents, short_slices,
     monkeypatch.setattr(Tally, "add", add_then_kill)
     assert contents(solve(observations, client=client)) == contents(local)
     assert 0 < commits[19] < local.tree_count == known["bench_1e5_n10_m8_x1000"][1]
+    client.wait_for_workers(2)
+    assert victim not in client.run(os.getpid).values()
+
+
+def test_a_worker_killed_while_clones_are_sought(client, contents, monkeypatch):
+    observations = simulate_tumour(snvs=60, samples=3, clones=4, segments=8).observations
+    local = solve(observations, threads=1)
+    victim, run, rounds = min(client.run(os.getpid).values()), _Rounds.run, []
+
+    def kill_in_second_round(self, tasks):
+        rounds.append(tasks)
+        if len(rounds) == 2:
+            os.kill(victim, signal.SIGKILL)
+        return run(self, tasks)
+
+    monkeypatch.setattr(_Rounds, "run", kill_in_second_round)
+    remote = solve(observations, client=client)
+    assert len(rounds) > 2 and remote.summary()["stopped_by"] is None
+    assert contents(remote) == contents(local)
     client.wait_for_workers(2)
     assert victim not in client.run(os.getpid).values()
 
