@@ -26,9 +26,9 @@ def test_nine_in_ten_snvs_fit_a_clone(data, name):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_pdac_whose_snvs_hardly_differ_between_samples_is_not_called_sound(data, seed):
+def test_pdac_whose_snvs_hardly_differ_between_samples_is_called_unstable(data, seed):
     result = solve(read(data / "decifer" / "PDAC.decifer_input.tsv"), seed=seed)
-    assert result.verdict != "sound" and "poor-fit" in {check.code for check in result.checks}
+    assert result.verdict != "sound" and "unstable" in {check.code for check in result.checks}
 
 
 def test_a_mixture_of_people_is_untangled_although_its_calls_do_not_say_which_cells_have_them(data):
