@@ -85,7 +85,7 @@ def test_a_result_without_trees_exports_and_says_so(ppmdp, to, tmp_path):
     run = ppmdp("export", tmp_path, "--to", to)
     assert run.exit_code == 0
     assert "holds no trees" in run.stderr
-    assert "n1" not in run.stdout
+    assert not re.search(r"\bn1\b", run.stdout)
 
 
 @pytest.mark.parametrize("kind", ["exact", "estimate", "lower bound"])
